@@ -1,0 +1,1 @@
+"""Test cryptographic security claims with pytest."""

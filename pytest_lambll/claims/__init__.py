@@ -1,0 +1,1 @@
+"""Claims: YAML to verdicts."""

@@ -1,0 +1,1 @@
+"""Engines: two core terms and an n to a certified interval."""

@@ -1,0 +1,199 @@
+"""What every engine is asked, and what it answers."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from ..language import core
+from ..language.errors import NOWHERE, Span
+from ..language.types import B, Type, U, is_first_order
+
+Metric: TypeAlias = Literal["observational", "logical"]
+EngineName: TypeAlias = Literal["auto", "reference", "enumerate", "symbolic", "sample"]
+Growth: TypeAlias = Literal["zero", "negligible", "non-negligible"]
+
+DEFAULT_BUDGET = 8_000_000
+
+
+class GaveUp(Exception):
+    """An engine has no answer; `str()` says why, in the user's terms."""
+
+
+class Unsupported(GaveUp):
+    """The games use something outside the engine's fragment."""
+
+    def __init__(self, construct: str, span: Span = NOWHERE) -> None:
+        super().__init__(construct if span is NOWHERE else f"{construct} at {span}")
+
+
+class Exhausted(GaveUp):
+    """The budget, or the room for states, ran out."""
+
+
+class Budget:
+    """Counts work, never time, so that a verdict is the same on every machine.
+
+    Engines charge about one unit for what takes a microsecond, and before they allocate, so that the default budget
+    also bounds memory.
+    """
+
+    def __init__(self, units: int = DEFAULT_BUDGET, parent: "Budget | None" = None) -> None:
+        self.left = units
+        self._parent = parent
+
+    def spend(self, units: int) -> None:
+        """Pay for work that is about to be done. Work that is refused costs nothing."""
+        if units > self.left:
+            raise Exhausted("the budget ran out")
+        self.left -= units
+        if self._parent:
+            self._parent.spend(units)
+
+    def share(self, units: int) -> "Budget":
+        """A budget for one attempt, which draws on this one."""
+        return Budget(min(units, self.left), self)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Two games of one type. Build it with `pose`."""
+
+    left: core.Term  # each side starts with the initialisers
+    right: core.Term
+    type: Type
+    variables: Mapping[str, Type]  # `for_all`: the sides' free variables
+    cells: tuple[core.Cell, ...]  # the store, in order of declaration
+    metric: Metric = "observational"
+
+    @property
+    def unknown_refs(self) -> tuple[core.Ref, ...]:
+        """The references whose initial contents the distance ranges over. The others are set before they are read."""
+        return tuple(cell for cell in self.cells if isinstance(cell, core.Ref) and cell.initialiser is None)
+
+    @property
+    def public(self) -> tuple[core.Ideal, ...]:
+        """What the adversary may call whenever it has control; choosing a first-order input is not having control."""
+        if self.metric == "logical":
+            return ()
+        return tuple(cell for cell in self.cells if isinstance(cell, core.Ideal) and cell.public is not None)
+
+    @property
+    def abstract(self) -> tuple[core.Abstract, ...]:
+        found = (d for d in self.left.mentions | self.right.mentions if isinstance(d, core.Abstract))
+        return tuple(sorted(found, key=lambda declared: declared.order))
+
+    @property
+    def interactive(self) -> bool:
+        """Whether an adversary ever calls or is called. If not, the distance is a statistical distance."""
+        first_order = all(map(is_first_order, [self.type, *self.variables.values()]))
+        return not first_order or (bool(self.public) and self.type != B)
+
+
+def reachable(roots: Iterable[core.Declared]) -> set[core.Declared]:
+    """The declarations, and all that their initialisers mention in turn."""
+    found: set[core.Declared] = set()
+    pending = list(roots)
+    while pending:
+        declared = pending.pop()
+        if declared not in found:
+            found.add(declared)
+            if isinstance(declared, core.Ref) and declared.initialiser:
+                pending += declared.initialiser.mentions
+    return found
+
+
+def pose(
+    left: core.Term,
+    right: core.Term,
+    type_: Type,
+    declared: Iterable[core.Cell],
+    variables: Mapping[str, Type] | None = None,
+    metric: Metric = "observational",
+) -> Problem:
+    """The problem of two terms in a file whose store is `declared`.
+
+    State that no chain of initialisers links to either side is the same independent factor on both, and is left out.
+    """
+    linked = reachable(left.mentions | right.mentions)
+    others = [reachable([cell]) for cell in declared if isinstance(cell, core.Ref) and cell.initialiser]
+    while joined := [g for g in others if not g <= linked and any(isinstance(d, core.Cell) for d in g & linked)]:
+        linked = linked.union(*joined)
+    cells = tuple(sorted((d for d in linked if isinstance(d, core.Cell)), key=lambda cell: cell.order))
+
+    def initialised(term: core.Term) -> core.Term:
+        for cell in reversed(cells):
+            if isinstance(cell, core.Ref) and cell.initialiser:
+                store = core.Let("%initial", cell.type, cell.initialiser, core.Set(cell, core.Var("%initial")))
+                term = core.Let("%initialised", U, store, term)
+        return term
+
+    used = {name: t for name, t in (variables or {}).items() if name in left.free | right.free}
+    return Problem(initialised(left), initialised(right), type_, used, cells, metric)
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The distance at one n lies here: for every choice of the abstract functions, if there are any.
+
+    It is certain unless it has a `confidence`, which only sampling gives.
+    """
+
+    lower: Fraction
+    upper: Fraction
+    engine: str
+    witness: tuple[str, ...] = ()  # lines for a person: the worst inputs and store, the likeliest differing outcomes
+    confidence: Fraction | None = None
+
+    @property
+    def exact(self) -> bool:
+        return self.lower == self.upper and self.confidence is None
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """A function of n, derived with n symbolic, that is right for every n from `holds_from` on."""
+
+    text: str  # in the formula language of claims
+    growth: Growth
+    holds_from: int
+    at: Callable[[int], Fraction] = field(repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Attack:
+    """Declarations that can be appended to the game's file, checked and run."""
+
+    source: str
+    advantage: str  # for a person: a formula, or the value at the largest n
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to compute, and with what."""
+
+    sizes: tuple[int, ...]  # ascending
+    required: bool = True  # off for a default range, which goes only as far as the budget reaches
+    engine: EngineName = "auto"
+    seed: int = 0
+    # Whether the interval at an n already decides what is asked. Where it does not, dearer methods are tried.
+    settled: Callable[[int, Interval], bool] = lambda n, interval: interval.exact
+    progress: Callable[[int], None] = lambda n: None  # told of each n as its work starts
+
+
+@dataclass
+class Findings:
+    """All that the engines established. An n of the plan that is not in `points` was out of reach."""
+
+    points: dict[int, Interval] = field(default_factory=dict)
+    # Proved bounds on the distance; one and the same form when it is exact. If `upper` is zero, it holds from 1.
+    lower: ClosedForm | None = None
+    upper: ClosedForm | None = None
+    attack: Attack | None = None
+    # Set when some choice of the abstract functions gives a non-negligible distance; it describes that choice.
+    refuted: str | None = None
+    notes: list[str] = field(default_factory=list)  # what was outside a fragment or ran out
+
+    @property
+    def closed_form(self) -> ClosedForm | None:
+        return self.upper if self.upper is not None and self.upper == self.lower else None

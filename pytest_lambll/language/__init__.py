@@ -1,0 +1,1 @@
+"""The λBLL language: text to checked core terms."""

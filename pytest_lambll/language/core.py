@@ -1,0 +1,280 @@
+"""The paper's core calculus, which is all that the engines see.
+
+Nodes compare by identity and may be shared: a definition is one closed term, however often it is mentioned.
+Each node knows its free variables, the declarations that it mentions and its size, so no pass has to recurse for them.
+"""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, TypeAlias
+
+from .errors import NOWHERE, Span
+from .poly import Poly
+from .primitives import Symbol, Widths
+from .types import B, Ground, Type, U, bits
+
+
+@dataclass(frozen=True, eq=False)
+class Declared:
+    """Something declared in one instance of a file. `order` is its place among all the declarations loaded."""
+
+    name: str
+    order: int
+    span: Span = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Ref(Declared):
+    type: Type
+    initialiser: "Term | None" = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Declared):
+    key: Type
+    value: Type
+
+
+@dataclass(frozen=True, eq=False)
+class Ideal(Declared):
+    """A lazily sampled function or permutation.
+
+    A permutation's `key` is a right-nested tuple whose last component has the type `value`; it permutes that
+    component, independently for each value of the others. `public` is how often the adversary may call it, and how
+    often its inverse.
+    """
+
+    key: Type
+    value: Type
+    permutation: bool = False
+    public: Poly | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Abstract(Declared):
+    """An unknown deterministic function. It has no state."""
+
+    key: Type
+    value: Type
+
+
+Cell: TypeAlias = Ref | Table | Ideal
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    span: Span = field(default=NOWHERE, kw_only=True, repr=False)
+    free: frozenset[str] = field(init=False, repr=False)
+    # Sets of these iterate in no fixed order: sort them by `order`.
+    mentions: frozenset[Declared] = field(init=False, repr=False)
+    size: int = field(init=False, repr=False)  # as a tree, with definitions put in place
+    depth: int = field(init=False, repr=False)
+
+    BINDERS: ClassVar[tuple[str, ...]] = ()  # the fields that name the variables bound in `body`
+
+    def __post_init__(self) -> None:
+        free: frozenset[str] = frozenset([self.name] if isinstance(self, Var) else [])
+        mentions: frozenset[Declared] = frozenset()
+        size = depth = 0
+        for name in self.__match_args__:
+            part = getattr(self, name)
+            for child in part if isinstance(part, tuple) else (part,):
+                if isinstance(child, Declared):
+                    mentions |= {child}
+                elif isinstance(child, Node):
+                    free |= child.free.difference(self.bound_names()) if name == "body" else child.free
+                    mentions = mentions | child.mentions if mentions else child.mentions
+                    size, depth = size + child.size, max(depth, child.depth)
+        self.__dict__.update(free=free, mentions=mentions, size=size + 1, depth=depth + 1)
+
+    def bound_names(self) -> list[str]:
+        return [getattr(self, name) for name in self.BINDERS]
+
+    def children(self) -> "list[Node]":
+        parts = [getattr(self, name) for name in self.__match_args__]
+        return [c for part in parts for c in (part if isinstance(part, tuple) else (part,)) if isinstance(c, Node)]
+
+
+@dataclass(frozen=True, eq=False)
+class Var(Node):
+    """Names that the elaborator makes up start with `%`. An inner binder may shadow an outer one."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Const(Node):
+    """A ground value as an integer: `()` and `false` are 0, and a string's first bit is the most significant."""
+
+    value: int
+    type: Ground
+
+
+@dataclass(frozen=True, eq=False)
+class Pair(Node):
+    left: "Value"
+    right: "Value"
+
+
+@dataclass(frozen=True, eq=False)
+class Bang(Node):
+    grade: Poly
+    body: "Term"
+
+
+@dataclass(frozen=True, eq=False)
+class Lam(Node):
+    name: str
+    type: Type
+    body: "Term"
+    BINDERS = ("name",)
+
+
+Value: TypeAlias = Var | Const | Pair | Bang | Lam
+
+
+@dataclass(frozen=True, eq=False)
+class Return(Node):
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Der(Node):
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class App(Node):
+    """`type` is what the function takes."""
+
+    function: "Term"
+    argument: Value
+    type: Type
+
+
+@dataclass(frozen=True, eq=False)
+class Let(Node):
+    """`type` is that of `name`.
+
+    It is positive, with one exception that keeps `M(N)` left to right when both are computations:
+    `let f = M in let x = N in (return f) x`.
+    """
+
+    name: str
+    type: Type
+    bound: "Term"
+    body: "Term"
+    BINDERS = ("name",)
+
+
+@dataclass(frozen=True, eq=False)
+class Split(Node):
+    """`let (left, right) = pair in body`; `type` is that of the pair."""
+
+    left: str
+    right: str
+    type: Type
+    pair: Value
+    body: "Term"
+    BINDERS = ("left", "right")
+
+
+@dataclass(frozen=True, eq=False)
+class If(Node):
+    guard: Value
+    then: "Term"
+    otherwise: "Term"
+
+
+@dataclass(frozen=True, eq=False)
+class Loop(Node):
+    """`loop (λname. body) count times from start`."""
+
+    count: Poly
+    name: str
+    type: Type
+    start: "Term"
+    body: "Term"
+    BINDERS = ("name",)
+
+
+@dataclass(frozen=True, eq=False)
+class Get(Node):
+    ref: Ref
+
+
+@dataclass(frozen=True, eq=False)
+class Set(Node):
+    ref: Ref
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Node):
+    """A function symbol at the polynomial `index`, on arguments of the given types."""
+
+    symbol: Symbol
+    index: Poly
+    arguments: tuple[Value, ...]
+    types: tuple[Type, ...]
+    result: Type
+
+    def widths(self, n: int) -> Widths:
+        return Widths(self.index.at(n), tuple(bits(type_).at(n) for type_ in self.types), bits(self.result).at(n))
+
+    @property
+    def coins(self) -> Poly:
+        """How many random bits the call draws."""
+        return self.symbol.coins.after(self.index)
+
+
+@dataclass(frozen=True, eq=False)
+class TableOp(Node):
+    """`value` is what `insert` stores, over any earlier value of the key."""
+
+    table: Table
+    operation: Literal["has", "lookup", "insert"]
+    key: Value
+    value: Value | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class IdealCall(Node):
+    ideal: Ideal
+    argument: Value
+    inverse: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class AbstractCall(Node):
+    function: Abstract
+    argument: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Named(Node):
+    """A closed definition. It means `body`, and keeps its name only to be printed."""
+
+    name: str
+    type: Type
+    body: "Term"
+
+
+Term: TypeAlias = (
+    Return | Der | App | Let | Split | If | Loop | Get | Set | Call | TableOp | IdealCall | AbstractCall | Named
+)
+
+UNIT = Const(0, U)
+FALSE = Const(0, B)
+TRUE = Const(1, B)
+
+
+def subterms(*roots: Node) -> list[Node]:
+    """Every node below the roots, once each, parents first."""
+    seen: dict[Node, None] = {}
+    pending = list(reversed(roots))
+    while pending:
+        node = pending.pop()
+        if node not in seen:
+            seen[node] = None
+            pending += reversed(node.children())
+    return list(seen)

@@ -1,0 +1,34 @@
+"""How large an input may be. Each limit is far above real use and keeps a refusal quick."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+FILE_BYTES = 1_000_000
+NESTING = 10_000
+TYPE_DEPTH = 200
+TYPE_SIZE = 10_000
+IMPORT_DEPTH = 50
+MODULE_INSTANCES = 2_000
+DEGREE = 16
+COEFFICIENT = 10**18
+STRING_BITS = 1 << 22
+LARGEST_N = 4_096
+TERM_SIZE = 1_000_000
+
+_FRAMES = 200_000
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """Make room for passes that recurse on a term; usable as a decorator.
+
+    Calls between Python functions take no C stack, so this is safe as long as a deep pass does not
+    recurse through C (`tuple(generator)`, `map`, `functools.cache`, a dataclass's `==`).
+    """
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, _FRAMES))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)

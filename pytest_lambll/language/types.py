@@ -1,0 +1,129 @@
+"""The types of λBLL. Reference contexts are inferred and widen silently, so types do not carry them."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from .poly import ONE, ZERO, Poly
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    def __str__(self) -> str:
+        return "U"
+
+
+@dataclass(frozen=True, slots=True)
+class Bool:
+    def __str__(self) -> str:
+        return "B"
+
+
+@dataclass(frozen=True, slots=True)
+class Str:
+    length: Poly
+
+    def __str__(self) -> str:
+        return f"S[{self.length}]"
+
+
+@dataclass(frozen=True, slots=True)
+class Tensor:
+    left: "Type"
+    right: "Type"
+
+    def __str__(self) -> str:
+        return f"{_atom(self.left)} * {self.right if isinstance(self.right, Tensor) else _atom(self.right)}"
+
+
+@dataclass(frozen=True, slots=True)
+class Graded:
+    """`![grade] body`."""
+
+    grade: Poly
+    body: "Type"
+
+    def __str__(self) -> str:
+        return f"![{self.grade}] {_atom(self.body)}"
+
+
+@dataclass(frozen=True, slots=True)
+class Arrow:
+    argument: "Type"
+    result: "Type"
+
+    def __str__(self) -> str:
+        return f"{self.argument} -o {self.result}"
+
+
+Ground: TypeAlias = Unit | Bool | Str
+Type: TypeAlias = Unit | Bool | Str | Tensor | Graded | Arrow
+
+U = Unit()
+B = Bool()
+
+
+def _atom(type_: Type) -> str:
+    return f"({type_})" if isinstance(type_, Tensor | Arrow) else str(type_)
+
+
+def tensor(parts: "list[Type] | tuple[Type, ...]") -> Type:
+    """Tuples nest to the right; the empty one is `U`."""
+    if not parts:
+        return U
+    result = parts[-1]
+    for part in reversed(parts[:-1]):
+        result = Tensor(part, result)
+    return result
+
+
+def leaves(type_: Type) -> list[Type]:
+    """The components of a tuple, however nested, from left to right."""
+    return [*leaves(type_.left), *leaves(type_.right)] if isinstance(type_, Tensor) else [type_]
+
+
+def is_first_order(type_: Type) -> bool:
+    """Whether it is ground, or a tuple of ground types."""
+    return all(isinstance(leaf, Ground) for leaf in leaves(type_))
+
+
+def bits(type_: Type) -> Poly:
+    """The number of bits in the ground components."""
+    match type_:
+        case Bool():
+            return ONE
+        case Str(length):
+            return length
+        case Tensor(left, right):
+            return bits(left) + bits(right)
+        case _:
+            return ZERO
+
+
+def is_subtype(given: Type, wanted: Type) -> bool:
+    """A larger grade may stand for a smaller one; arrows are contravariant in the argument."""
+    match given, wanted:
+        case Tensor(a, b), Tensor(c, d):
+            return is_subtype(a, c) and is_subtype(b, d)
+        case Graded(p, a), Graded(q, b):
+            return q.at_most(p) and is_subtype(a, b)
+        case Arrow(a, b), Arrow(c, d):
+            return is_subtype(c, a) and is_subtype(b, d)
+        case _:
+            return given == wanted
+
+
+def common_type(one: Type, other: Type, *, above: bool = True) -> Type | None:
+    """The least type that both may stand for (or, with `above` off, the greatest that may stand for both)."""
+    match one, other:
+        case Tensor(a, b), Tensor(c, d):
+            left, right = common_type(a, c, above=above), common_type(b, d, above=above)
+            return Tensor(left, right) if left and right else None
+        case Graded(p, a), Graded(q, b):
+            body = common_type(a, b, above=above)
+            small, large = (p, q) if p.at_most(q) else (q, p)
+            return Graded(small if above else large, body) if body and small.at_most(large) else None
+        case Arrow(a, b), Arrow(c, d):
+            argument, result = common_type(a, c, above=not above), common_type(b, d, above=above)
+            return Arrow(argument, result) if argument and result else None
+        case _:
+            return one if one == other else None
