@@ -1,0 +1,59 @@
+"""What a proof by reduction is given, and what it establishes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ...engine.interface import Findings, Metric
+from ...language import core
+from ...language.errors import NOWHERE, Span
+from ...language.scope import Module
+from ...language.types import Type
+from ..result import Hop
+
+
+@dataclass(frozen=True)
+class Game:
+    """A term elaborated in the claim's scope, and how the user wrote it."""
+
+    term: core.Term
+    type: Type
+    text: str
+    span: Span = NOWHERE
+    by: str | None = None  # the assumption behind the hop that arrives at this game
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """No polytime adversary tells the two sides apart. They are elaborated with no variables in scope."""
+
+    name: str
+    left: Game
+    right: Game
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A claim with `via` or `by`."""
+
+    scope: Module
+    variables: Mapping[str, Type]  # `for_all`
+    chain: tuple[Game, ...]  # `left`, the games of `via`, `right`
+    assumptions: Mapping[str, Assumption] = field(default_factory=dict)  # at least those that are named
+    by: tuple[str, ...] = ()  # the claim's own `by`: reductions to find, in turn, for the last hop
+    metric: Metric = "observational"
+
+
+@dataclass(frozen=True)
+class Proof:
+    """With `failures` nothing is established, and `remainder` is empty.
+
+    Otherwise `remainder` bounds the sum of the computed hops from above: its points have the lower end 0, and it has no
+    `lower` form (unless the sum is zero), no attack and no refutation. With `assumes`, the verdict is at best
+    `negligible`, even where the remainder is zero.
+    """
+
+    remainder: Findings
+    hops: tuple[Hop, ...]
+    assumes: tuple[str, ...]  # each name once, in order of first use
+    theorem: str | None  # None without assumptions, or with failures
+    failures: tuple[str, ...]  # each names its hop; may have several lines
