@@ -75,8 +75,7 @@ class Node:
         free: frozenset[str] = frozenset([self.name] if isinstance(self, Var) else [])
         mentions: frozenset[Declared] = frozenset()
         size = depth = 0
-        for name in self.__match_args__:
-            part = getattr(self, name)
+        for name, part in self.parts().items():
             for child in part if isinstance(part, tuple) else (part,):
                 if isinstance(child, Declared):
                     mentions |= {child}
@@ -86,11 +85,16 @@ class Node:
                     size, depth = size + child.size, max(depth, child.depth)
         self.__dict__.update(free=free, mentions=mentions, size=size + 1, depth=depth + 1)
 
+    def parts(self) -> dict[str, object]:
+        """The constructor's positional arguments, by name."""
+        names: tuple[str, ...] = self.__match_args__
+        return {name: getattr(self, name) for name in names}
+
     def bound_names(self) -> list[str]:
         return [getattr(self, name) for name in self.BINDERS]
 
     def children(self) -> "list[Node]":
-        parts = [getattr(self, name) for name in self.__match_args__]
+        parts = self.parts().values()
         return [c for part in parts for c in (part if isinstance(part, tuple) else (part,)) if isinstance(c, Node)]
 
 

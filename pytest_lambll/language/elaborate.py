@@ -1,0 +1,377 @@
+"""Surface terms to typed core terms. How often a bang is used is checked afterwards, in `grades`."""
+
+from dataclasses import dataclass, field
+from itertools import count
+
+from . import core, limits
+from . import syntax as s
+from .errors import LambllError, Span
+from .namespace import Entity, Namespace, describe
+from .poly import ONE, Poly
+from .primitives import BUILT_INS, Misapplied, Symbol
+from .types import Arrow, B, Graded, Str, Tensor, Type, U, common_type, is_subtype, tensor
+
+_RETRIES = 100  # Each doubles the work on a loop's body, and loops nest.
+
+
+@dataclass(frozen=True)
+class Typed:
+    term: core.Term
+    type: Type
+
+
+@dataclass
+class _Operands:
+    """Values for an operation, and the `let`s that compute them from left to right."""
+
+    values: list[core.Value] = field(default_factory=list)
+    types: list[Type] = field(default_factory=list)
+    lets: list[tuple[str, Typed]] = field(default_factory=list)
+
+    def around(self, term: core.Term, type_: Type) -> Typed:
+        for name, bound in reversed(self.lets):
+            term = core.Let(name, bound.type, bound.term, term, span=term.span)
+        return Typed(term, type_)
+
+
+def _tuple(values: list[core.Value], span: Span) -> core.Value:
+    value = values[-1] if values else core.UNIT
+    for part in reversed(values[:-1]):
+        value = core.Pair(part, value, span=span)
+    return value
+
+
+def _require(given: Type, wanted: Type, span: Span, what: str) -> None:
+    if not is_subtype(given, wanted):
+        hint = f"make it a term of type {wanted}"
+        if isinstance(given, Graded) and isinstance(wanted, Graded) and is_subtype(given.body, wanted.body):
+            hint = f"its grade must be at least {wanted.grade} for every n ≥ 1"
+        elif isinstance(wanted, Graded) and is_subtype(given, wanted.body):
+            hint = f"suspend it: `![{wanted.grade}] …`"
+        elif isinstance(given, Graded) and is_subtype(given.body, wanted):
+            hint = "run it with `der(…)`"
+        elif isinstance(given, Arrow) and is_subtype(given.result, wanted):
+            hint = "call it"
+        elif isinstance(given, Str) and isinstance(wanted, Str):
+            hint = "lengths must agree for every n ≥ 1"
+        raise LambllError(f"{what} must have type {wanted}, but this has type {given}", span, hint)
+
+
+class Elaborator:
+    def __init__(self, names: Namespace, variables: dict[str, Type]) -> None:
+        self.names = names
+        self.variables = variables
+        self._retries = 0
+        self._fresh = (f"%{i}" for i in count(1))
+
+    def check(self, term: s.Term, wanted: Type | None, what: str) -> Typed:
+        typed = self.infer(term, wanted)
+        if wanted is None:
+            return typed
+        while isinstance(term, s.Let | s.Sequence):  # Point at the result, not at all that leads to it.
+            term = term.body if isinstance(term, s.Let) else term.then
+        _require(typed.type, wanted, term.span, what)
+        return Typed(typed.term, wanted)
+
+    def infer(self, term: s.Term, hint: Type | None = None) -> Typed:
+        """`hint` settles only the type of an `if` whose branches have grades that cannot be compared."""
+        typed = self._infer(term, hint)
+        if typed.term.size > limits.TERM_SIZE or typed.term.depth > 3 * limits.NESTING:
+            raise LambllError(
+                f"with its definitions put in place, this is past the limit of {limits.TERM_SIZE:,} nodes"
+                f" or {3 * limits.NESTING:,} levels",
+                term.span,
+                "repeat work with `loop`",
+            )
+        self.names.limited(typed.type, term.span)
+        return typed
+
+    def _infer(self, term: s.Term, hint: Type | None) -> Typed:
+        span = term.span
+        match term:
+            case s.Truth(_, truth):
+                return Typed(core.Return(core.TRUE if truth else core.FALSE, span=span), B)
+            case s.Bits(_, digits):
+                string = Str(Poly.of(len(digits)))
+                return Typed(core.Return(core.Const(int(digits, 2), string), span=span), string)
+            case s.Name():
+                return self._name(term)
+            case s.Tuple(_, parts):
+                operands = self._operands(parts, hint)
+                return operands.around(core.Return(_tuple(operands.values, span), span=span), tensor(operands.types))
+            case s.Operator(_, symbol, left, right):
+                return self._call_symbol(BUILT_INS[symbol], None, (left, right), span)
+            case s.Apply():
+                return self._apply(term)
+            case s.If():
+                return self._if(term, hint)
+            case s.Let(_, pattern, bound, body):
+                typed = self._positive(bound)
+                name, inner = self._under(pattern, typed.type, body, hint)
+                if isinstance(typed.term, core.Return) and isinstance(pattern, s.TuplePattern):
+                    split = inner.term  # The paper's `let (x, y) = Z` needs no name for the pair.
+                    assert isinstance(split, core.Split)
+                    opened = core.Split(split.left, split.right, split.type, typed.term.value, split.body, span=span)
+                    return Typed(opened, inner.type)
+                return Typed(core.Let(name, typed.type, typed.term, inner.term, span=span), inner.type)
+            case s.Sequence(_, first, then):
+                typed = self.infer(first)
+                if typed.type != U:
+                    message = f"what comes before `;` must have type U, but this has type {typed.type}"
+                    raise LambllError(message, first.span, "to discard a result, write `let _ = … in`")
+                inner = self.infer(then, hint)
+                return Typed(core.Let(next(self._fresh), U, typed.term, inner.term, span=span), inner.type)
+            case s.Fun():
+                return self._fun(term, hint)
+            case s.Loop():
+                return self._loop(term)
+            case s.Bang(_, written, body):
+                grade = self.names.resolve_poly(written) if written else ONE
+                inner = self.infer(body, hint.body if isinstance(hint, Graded) else None)
+                return Typed(core.Return(core.Bang(grade, inner.term, span=span), span=span), Graded(grade, inner.type))
+            case s.Get(_, path):
+                ref = self._ref(path)
+                return Typed(core.Get(ref, span=span), ref.type)
+            case s.Set(_, path, value):
+                ref, operands = self._ref(path), self._operands((value,))
+                _require(operands.types[0], ref.type, value.span, f"the contents of `{path}`")
+                return operands.around(core.Set(ref, operands.values[0], span=span), U)
+
+    def _positive(self, term: s.Term, hint: Type | None = None) -> Typed:
+        typed = self.infer(term, hint)
+        if isinstance(typed.type, Arrow):
+            raise LambllError(
+                f"a bare function ({typed.type}) cannot be bound, passed or put in a tuple",
+                term.span,
+                "call it at once, or say how often it may be called: `![2] fun …`",
+            )
+        return typed
+
+    def _operands(self, terms: tuple[s.Term, ...], hint: Type | None = None) -> _Operands:
+        operands = _Operands()
+        for place, term in enumerate(terms, 1):
+            own, hint = (hint.left, hint.right) if isinstance(hint, Tensor) and place < len(terms) else (hint, None)
+            self._add(operands, self._positive(term, own))
+        return operands
+
+    def _add(self, operands: _Operands, typed: Typed) -> None:
+        operands.types.append(typed.type)
+        if isinstance(typed.term, core.Return):
+            operands.values.append(typed.term.value)
+        else:
+            operands.lets.append((name := next(self._fresh), typed))
+            operands.values.append(core.Var(name, span=typed.term.span))
+
+    def _under(
+        self, pattern: s.Pattern, type_: Type, body: s.Term, hint: Type | None, what: str = ""
+    ) -> tuple[str, Typed]:
+        """The body in the scope of a pattern, and the name that the whole value must be bound to."""
+        bound: dict[str, Type] = {}
+        splits: list[tuple[str, str, Type, str]] = []
+
+        def name_of(pattern: s.Pattern, type_: Type) -> str:
+            if isinstance(pattern, s.Binder):
+                if pattern.name in bound:
+                    raise LambllError(f"`{pattern.name}` is bound twice here", pattern.span, "rename one of them")
+                name = next(self._fresh) if pattern.name == "_" else pattern.name
+                bound[name] = type_
+                return name
+            if not isinstance(type_, Tensor):
+                message = f"this pattern has more parts than the value; what is left has type {type_}"
+                raise LambllError(message, pattern.span, "tuples nest to the right: (a, b, c) is (a, (b, c))")
+            first, *rest = pattern.parts
+            left = name_of(first, type_.left)
+            right = name_of(rest[0] if len(rest) == 1 else s.TuplePattern(pattern.span, tuple(rest)), type_.right)
+            splits.append((left, right, type_, whole := next(self._fresh)))
+            return whole
+
+        name = name_of(pattern, type_)
+        shadowed = {variable: self.variables[variable] for variable in bound if variable in self.variables}
+        self.variables.update(bound)
+        inner = self.check(body, hint, what) if what else self.infer(body, hint)
+        for variable in bound:
+            del self.variables[variable]
+        self.variables.update(shadowed)
+        term = inner.term
+        for left, right, pair, whole in splits:
+            term = core.Split(left, right, pair, core.Var(whole, span=pattern.span), term, span=pattern.span)
+        return name, Typed(term, inner.type)
+
+    def _if(self, term: s.If, hint: Type | None) -> Typed:
+        guard = _Operands()
+        self._add(guard, self.check(term.guard, B, "a condition"))
+        then, otherwise = self.infer(term.then, hint), self.infer(term.otherwise, hint)
+        type_ = common_type(then.type, otherwise.type)
+        if type_ is None and hint and is_subtype(then.type, hint) and is_subtype(otherwise.type, hint):
+            type_ = hint
+        if type_ is None:
+            for operand, typed, constant in ((term.then, then, term.otherwise), (term.otherwise, otherwise, term.then)):
+                if constant.span == term.span:  # The `if` stands for `and` or `or`.
+                    _require(typed.type, B, operand.span, "an operand of `and` or `or`")
+            raise LambllError(
+                f"the branches have different types, {then.type} and {otherwise.type}",
+                term.otherwise.span,
+                "give them one type; if only their grades differ, state the result's type on the definition",
+            )
+        return guard.around(core.If(guard.values[0], then.term, otherwise.term, span=term.span), type_)
+
+    def _fun(self, term: s.Fun, hint: Type | None) -> Typed:
+        binders = tuple(binder for binder, _ in term.parameters) or (s.Binder(term.span, "_"),)
+        pattern = binders[0] if len(binders) == 1 else s.TuplePattern(term.span, binders)
+        argument = tensor([self.names.resolve_positive(type_) for _, type_ in term.parameters])
+        self.names.limited(argument, term.span)
+        if term.result:
+            name, body = self._under(pattern, argument, term.body, self.names.resolve_type(term.result), "the result")
+        else:
+            name, body = self._under(pattern, argument, term.body, hint.result if isinstance(hint, Arrow) else None)
+        function = core.Lam(name, argument, body.term, span=term.span)
+        return Typed(core.Return(function, span=term.span), Arrow(argument, body.type))
+
+    def _loop(self, term: s.Loop) -> Typed:
+        rounds, start = self.names.resolve_poly(term.count), self._positive(term.start)
+        name, body = self._under(term.pattern, start.type, term.body, start.type)
+        state = start.type
+        if not is_subtype(body.type, state) and (weaker := common_type(state, body.type)):
+            # The start has larger grades than the body gives back, so later rounds have only the smaller ones.
+            self._retries += 1
+            if self._retries <= _RETRIES:
+                state = weaker
+                name, body = self._under(term.pattern, state, term.body, state)
+        _require(body.type, state, term.body.span, "the next state of the loop")
+        return Typed(core.Loop(rounds, name, state, start.term, body.term, span=term.span), state)
+
+    def _ref(self, path: s.Path) -> core.Ref:
+        if path.parts[0] in self.variables:
+            raise LambllError(f"`{path}` is a variable, not a reference", path.span, "declare one with `ref`")
+        entity, rest = self.names.find(path)
+        if rest or not isinstance(entity, core.Ref):
+            raise LambllError(f"`{path}` is not a reference", path.span, f"it names {describe(entity)}")
+        return entity
+
+    def _resolve(self, name: s.Name) -> "tuple[Entity | Symbol | core.Var | None, tuple[str, ...]]":
+        """What a name means here, with None for `der`, and the method that follows it."""
+        first, *rest = name.path.parts
+        found: tuple[Entity | Symbol | core.Var | None, tuple[str, ...]]
+        if first in self.variables:
+            found = core.Var(first, span=name.span), tuple(rest)
+        elif first in self.names.names:
+            found = self.names.find(name.path)
+        elif first in self.names.symbols or first == "der":
+            found = self.names.symbols.get(first), tuple(rest)
+        else:
+            raise self.names.unknown(first, name.span, tuple(self.variables))
+        if name.index and not isinstance(found[0], Symbol):
+            raise LambllError(f"`{name.path}` takes no length", name.span, "slice with `first[p](x)` or `last[p](x)`")
+        if found[1] and not isinstance(found[0], core.Table | core.Ideal):
+            raise LambllError(f"there is no `{name.path}`", name.span, "open a tuple with `let (a, b) = … in`")
+        return found
+
+    def _name(self, name: s.Name) -> Typed:
+        entity, _ = self._resolve(name)
+        match entity:
+            case core.Var():
+                return Typed(core.Return(entity, span=name.span), self.variables[entity.name])
+            case core.Named():
+                return Typed(entity, entity.type)
+            case Symbol(arity=0):
+                return self._call_symbol(entity, name.index, (), name.span)
+            case core.Ref():
+                raise LambllError(f"`{name.path}` is a reference", name.span, f"read it with `get {name.path}`")
+            case Symbol() | core.Declared() | None:
+                hint = f"to pass it on, wrap it: `![1] fun (x : …) -> {name.path}(x)`"
+                raise LambllError(f"`{name.path}` can only be called", name.span, hint)
+            case _:
+                raise LambllError(f"`{name.path}` is {describe(entity)}, not a term", name.span)
+
+    def _apply(self, term: s.Apply) -> Typed:
+        if isinstance(term.function, s.Name):
+            entity, method = self._resolve(term.function)
+            match entity:
+                case None:
+                    return self._der(term)
+                case Symbol():
+                    return self._call_symbol(entity, term.function.index, term.arguments, term.span)
+                case core.Table():
+                    return self._call_table(entity, method, term)
+                case core.Ideal() | core.Abstract():
+                    return self._call_function(entity, method, term)
+
+        function, steps = self.infer(term.function), _Operands()
+        arrow, bangs = function.type, []
+        while isinstance(arrow, Graded):
+            arrow = arrow.body
+            bangs.append(arrow)
+        if not isinstance(arrow, Arrow):
+            hint = "run it with `der(…)`" if bangs else "remove the parentheses"
+            raise LambllError(f"this has type {function.type}, so it cannot be called", term.function.span, hint)
+        operands = self._operands(term.arguments, arrow.argument)
+        _require(tensor(operands.types), arrow.argument, term.span, f"the argument of `{term.function.span.text[:40]}`")
+
+        callee = function.term
+        while isinstance(callee, core.Named):
+            callee = callee.body
+        if bangs or (operands.lets and not isinstance(callee, core.Return)):
+            self._add(steps, function)  # It has effects or is a bang, so it must run before the arguments do.
+            callee = core.Return(steps.values[-1], span=term.span)
+        else:
+            callee = function.term
+        steps.lets += operands.lets
+        for inner in bangs:
+            callee = core.Der(steps.values[-1], span=term.span)
+            if inner is not arrow:
+                self._add(steps, Typed(callee, inner))
+        call = core.App(callee, _tuple(operands.values, term.span), arrow.argument, span=term.span)
+        return steps.around(call, arrow.result)
+
+    def _der(self, term: s.Apply) -> Typed:
+        operands = self._operands(term.arguments)
+        type_ = tensor(operands.types)
+        if not isinstance(type_, Graded):
+            raise LambllError(f"`der` runs a bang, not a value of type {type_}", term.span, "use the value as it is")
+        return operands.around(core.Der(operands.values[0], span=term.span), type_.body)
+
+    def _call_symbol(self, symbol: Symbol, written: s.Poly | None, arguments: tuple[s.Term, ...], span: Span) -> Typed:
+        if len(arguments) != symbol.arity:
+            plural = "" if symbol.arity == 1 else "s"
+            hint = f"a length goes in brackets: `{symbol.name}[2n]`" if symbol.arity == 0 else ""
+            raise LambllError(
+                f"`{symbol.name}` takes {symbol.arity} argument{plural}, not {len(arguments)}", span, hint
+            )
+        operands = self._operands(arguments)
+        try:
+            index, result = symbol.typing(self.names.resolve_poly(written) if written else None, operands.types)
+        except Misapplied as error:
+            hint = "lengths are compared for every n ≥ 1; change one, or use `first`, `last` and `||`"
+            strings = all(isinstance(type_, Str) for type_ in operands.types)
+            raise LambllError(f"`{symbol.name}` {error}", span, hint if strings else "") from None
+        call = core.Call(symbol, index, tuple(operands.values), tuple(operands.types), result, span=span)
+        return operands.around(call, result)
+
+    def _call_table(self, table: core.Table, method: tuple[str, ...], term: s.Apply) -> Typed:
+        operands, span = self._operands(term.arguments), term.span
+        if method in (("has",), ("lookup",)):
+            _require(tensor(operands.types), table.key, span, f"a key of `{table.name}`")
+            key = _tuple(operands.values, span)
+            if method == ("has",):
+                return operands.around(core.TableOp(table, "has", key, span=span), B)
+            return operands.around(core.TableOp(table, "lookup", key, span=span), table.value)
+        if method != ("insert",) or len(term.arguments) < 2:
+            hint = f"write `{table.name}.has(k)`, `{table.name}.lookup(k)` or `{table.name}.insert(k, v)`"
+            raise LambllError("this is not an operation on a table", span, hint)
+        # A key that is a tuple may be written as several arguments, as it is for `has`.
+        cut = next((i for i in range(1, len(operands.types)) if tensor(operands.types[:i]) == table.key), 1)
+        _require(tensor(operands.types[:cut]), table.key, term.arguments[0].span, f"a key of `{table.name}`")
+        _require(tensor(operands.types[cut:]), table.value, term.arguments[cut].span, f"a value of `{table.name}`")
+        key, value = _tuple(operands.values[:cut], span), _tuple(operands.values[cut:], span)
+        return operands.around(core.TableOp(table, "insert", key, value, span=span), U)
+
+    def _call_function(self, function: core.Ideal | core.Abstract, method: tuple[str, ...], term: s.Apply) -> Typed:
+        if method and not (method == ("inverse",) and isinstance(function, core.Ideal) and function.permutation):
+            hint = "an ideal permutation has `.inverse`; nothing else follows the name"
+            raise LambllError(f"`{function.name}` has no `{'.'.join(method)}`", term.function.span, hint)
+        operands = self._operands(term.arguments)
+        _require(tensor(operands.types), function.key, term.span, f"the argument of `{function.name}`")
+        argument = _tuple(operands.values, term.span)
+        if isinstance(function, core.Abstract):
+            return operands.around(core.AbstractCall(function, argument, span=term.span), function.value)
+        return operands.around(core.IdealCall(function, argument, bool(method), span=term.span), function.value)

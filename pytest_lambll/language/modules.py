@@ -1,0 +1,168 @@
+"""Loading files: declarations, imports, and one instance for each choice of bindings."""
+
+from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from . import core, limits
+from . import syntax as s
+from .errors import LambllError, Source, Span, nearest
+from .files import locate, read_source, shown_path
+from .namespace import Entity
+from .parser import parse_file
+from .poly import Poly
+from .primitives import BUILT_INS, Symbol
+from .scope import Module, as_source
+from .types import Str, Tensor, Type, is_first_order
+
+Bindings: TypeAlias = Mapping[str, Module | Poly]
+
+
+class Loader:
+    """Files loaded through one loader share their instances, and so their state."""
+
+    def __init__(self, symbols: Mapping[str, Symbol] = BUILT_INS) -> None:
+        self._symbols = symbols
+        self._sources: dict[Path, Source] = {}
+        self._instances: dict[tuple[Path, frozenset[tuple[str, Module | Poly]]], Module] = {}
+        self._loading: list[Path] = []
+        self._order = count()
+
+    def replaceable(self, path: Path, asked_at: Span | None = None) -> dict[str, Literal["import", "param"]]:
+        """The names that `with` may replace in a file."""
+        return _replaceable(self._source(path.resolve(), asked_at))
+
+    def load(self, path: Path, bindings: Bindings | None = None, asked_at: Span | None = None) -> Module:
+        path, bindings = path.resolve(), bindings or {}
+        source = self._source(path, asked_at)
+        span = asked_at or Span(source, 0, 0)
+        if (known := self._instances.get((path, frozenset(bindings.items())))) is not None:
+            return known
+        if path in self._loading:
+            cycle = " → ".join(shown_path(step) for step in [*self._loading[self._loading.index(path) :], path])
+            raise LambllError(f"the imports form a cycle: {cycle}", span, "move what they share to a file of its own")
+        if len(self._loading) >= limits.IMPORT_DEPTH or len(self._instances) >= 2 * limits.MODULE_INSTANCES:
+            raise LambllError(
+                f"the imports are past the limit of {limits.IMPORT_DEPTH} levels"
+                f" or {limits.MODULE_INSTANCES:,} instances",
+                span,
+            )
+        self._loading.append(path)
+        try:
+            module = self._instantiate(source, path.parent, bindings, span)
+        finally:
+            self._loading.pop()
+        # Binding a name to what it would be anyway gives the same instance.
+        settled = {name: value for name, value in module.names.items() if isinstance(value, Module | Poly)}
+        module = self._instances.setdefault((path, frozenset(settled.items())), module)
+        self._instances[path, frozenset(bindings.items())] = module
+        return module
+
+    def load_text(self, text: str | Source, bindings: Bindings | None = None) -> Module:
+        source = as_source(text)
+        return self._instantiate(source, Path.cwd(), bindings or {}, Span(source, 0, 0))
+
+    def _source(self, path: Path, asked_at: Span | None) -> Source:
+        if path not in self._sources:
+            self._sources[path] = read_source(path, asked_at)
+        return self._sources[path]
+
+    def _instantiate(self, source: Source, folder: Path, bindings: Bindings, span: Span) -> Module:
+        kinds = _replaceable(source)
+        for name, value in bindings.items():
+            if name not in kinds:
+                hint = nearest(name, kinds) or f"it has: {', '.join(kinds) or 'none'}"
+                raise LambllError(f"`{source.path}` has no import or param `{name}`", span, hint)
+            if isinstance(value, Module) != (kinds[name] == "import"):
+                wanted = "an imported file" if kinds[name] == "import" else "a polynomial"
+                raise LambllError(f"`{name}` in `{source.path}` can only be replaced by {wanted}", span)
+        module = Module(self._symbols, lambda extended, more: self._declare(extended, more, folder, {}))
+        self._declare(module, source, folder, bindings)
+        return module
+
+    @limits.deep_recursion()
+    def _declare(self, module: Module, source: Source, folder: Path, bindings: Bindings) -> None:
+        declarations = parse_file(source)
+        for declaration in declarations:
+            name, span = declaration.name, declaration.span
+            if name in module.pending or name in module.names:
+                where = f" on line {module.pending[name].line}" if name in module.pending else ""
+                raise LambllError(f"`{name}` is already declared{where}", span, "rename one of them")
+            reserved = {s.Param: ("n",), s.Alias: ("U", "B", "S")}.get(type(declaration), ())
+            if name in ("_", "der", *reserved):
+                raise LambllError(f"`{name}` has a fixed meaning and cannot be declared", span, "choose another name")
+            module.pending[name] = span
+        for declaration in declarations:
+            name = declaration.name
+            module.names[name] = bindings[name] if name in bindings else self._entity(module, declaration, folder)
+            del module.pending[name]
+
+    def _entity(self, module: Module, declaration: s.Declaration, folder: Path) -> Entity:
+        match declaration:
+            case s.Import():
+                return self._import(module, declaration, folder)
+            case s.Param(_, _, default):
+                return module.resolve_poly(default)
+            case s.Alias(_, _, aliased):
+                return module.resolve_type(aliased)
+            case s.Ref(span, name, written, initialiser):
+                type_ = _stored(module, written)
+                start = module.checked(initialiser, {}, type_).term if initialiser else None
+                return core.Ref(name, next(self._order), span, type_, start)
+            case s.Mapping():
+                return self._mapping(module, declaration)
+            case s.Def(span, name, annotation, body):
+                typed = module.checked(body, {}, module.resolve_type(annotation) if annotation else None)
+                return core.Named(name, typed.type, typed.term, span=span)
+        raise AssertionError(declaration)
+
+    def _import(self, module: Module, declaration: s.Import, folder: Path) -> Module:
+        bindings: dict[str, Module | Poly] = {}
+        for binder, written in declaration.bindings:
+            if binder.name in bindings:
+                raise LambllError(f"`{binder.name}` is replaced twice", binder.span, "remove one of them")
+            named, rest = module.find(written) if isinstance(written, s.Path) and str(written) != "n" else (None, ())
+            bindings[binder.name] = named if isinstance(named, Module) and not rest else module.resolve_poly(written)
+        try:
+            path = locate(declaration.path, folder, declaration.path_span)
+            return self.load(path, bindings, declaration.path_span)
+        except LambllError as error:
+            if error.span.source.path != declaration.span.source.path:
+                error.trail.append(f"imported at {declaration.path_span}")
+            raise
+
+    def _mapping(self, module: Module, declaration: s.Mapping) -> core.Declared:
+        key, value = _stored(module, declaration.key), _stored(module, declaration.value)
+        common = declaration.name, next(self._order), declaration.span, key, value
+        if declaration.kind == "table":
+            return core.Table(*common)
+        if declaration.kind == "abstract":
+            return core.Abstract(*common)
+        block = key
+        while isinstance(block, Tensor):
+            block = block.right
+        if declaration.kind == "permutation" and not (isinstance(value, Str) and block == value):
+            raise LambllError(
+                f"a permutation maps its last argument to a string of the same length, not {block} to {value}",
+                declaration.value.span,
+                "write `S[p] -> S[p]`, or `Key * S[p] -> S[p]`",
+            )
+        public = module.resolve_poly(declaration.public) if declaration.public else None
+        return core.Ideal(*common, declaration.kind == "permutation", public)
+
+
+def _replaceable(source: Source) -> dict[str, Literal["import", "param"]]:
+    found = (d for d in parse_file(source) if isinstance(d, s.Import | s.Param))
+    return {d.name: "import" if isinstance(d, s.Import) else "param" for d in found}
+
+
+def _stored(module: Module, written: s.Type) -> Type:
+    type_ = module.resolve_type(written)
+    if not is_first_order(type_):
+        raise LambllError(
+            f"references, keys and values must be ground types or tuples of them, not {type_}",
+            written.span,
+            "store data (U, B, S[p]) and keep functions in definitions",
+        )
+    return type_

@@ -1,0 +1,145 @@
+"""Declared names, and the polynomials and types that are written with them."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+from . import core, limits
+from . import syntax as s
+from .errors import LambllError, Span, nearest
+from .poly import ONE, N, Poly
+from .primitives import Symbol
+from .types import Arrow, B, Graded, Str, Tensor, Type, U
+
+Entity: TypeAlias = "Namespace | Poly | Type | core.Declared | core.Named"
+
+
+def describe(entity: Entity) -> str:
+    kinds = {
+        Namespace: "an imported file",
+        Poly: "a param",
+        core.Ref: "a reference",
+        core.Table: "a table",
+        core.Ideal: "an ideal primitive",
+        core.Abstract: "an abstract function",
+        core.Named: "a definition",
+    }
+    return next((text for kind, text in kinds.items() if isinstance(entity, kind)), "a type")
+
+
+class Namespace:
+    """What one instance of a file has declared so far."""
+
+    def __init__(self, symbols: Mapping[str, Symbol]) -> None:
+        self.symbols = symbols
+        self.names: dict[str, Entity] = {}
+        self.pending: dict[str, Span] = {}  # names that the file has yet to declare
+        self._measured: dict[int, tuple[Type, int, int]] = {}
+
+    def find(self, path: s.Path) -> tuple[Entity, tuple[str, ...]]:
+        """The declaration that a path names, and what is left of the path (`has` in `T.has`)."""
+        entity: Entity = self
+        for taken, name in enumerate(path.parts):
+            if not isinstance(entity, Namespace):
+                return entity, path.parts[taken:]
+            if name not in entity.names:
+                if taken:
+                    owner = ".".join(path.parts[:taken])
+                    raise LambllError(f"`{owner}` declares no `{name}`", path.span, nearest(name, entity.names))
+                raise self.unknown(name, path.span)
+            entity = entity.names[name]
+        return entity, ()
+
+    def unknown(self, name: str, span: Span, others: tuple[str, ...] = ()) -> LambllError:
+        if name not in self.pending:
+            hint = nearest(name, [*others, *self.names, *self.symbols])
+            return LambllError(f"`{name}` is not declared", span, hint or "declare it above this line")
+        if name == next(iter(self.pending)):
+            return LambllError(f"`{name}` mentions itself", span, "there is no recursion; repeat work with `loop`")
+        return LambllError(
+            f"`{name}` is used before its declaration", span, f"move line {self.pending[name].line} above this one"
+        )
+
+    def resolve_poly(self, poly: s.Poly) -> Poly:
+        match poly:
+            case s.Number(_, number):
+                value = Poly.of(number)
+            case s.Path(_, ("n",)):
+                value = N
+            case s.Path():
+                entity, rest = self.find(poly)
+                if rest or not isinstance(entity, Poly):
+                    raise LambllError(f"`{poly}` is not a param", poly.span, "write numbers, `n` and params here")
+                value = entity
+            case s.Sum(_, left, right):
+                value = self.resolve_poly(left) + self.resolve_poly(right)
+            case s.Product(_, left, right):
+                value = self.resolve_poly(left) * self.resolve_poly(right)
+            case s.Power(_, base, exponent):
+                value, factor = ONE, self.resolve_poly(base)
+                for _ in range(0 if factor == ONE else exponent):
+                    value = _within_limits(value * factor, poly.span)
+        return _within_limits(value, poly.span)
+
+    def resolve_type(self, type_: s.Type) -> Type:
+        result: Type
+        match type_:
+            case s.Name(_, s.Path(_, ("S",)), index):
+                if index is None:
+                    raise LambllError("a string type needs a length", type_.span, "write `S[n]`")
+                result = Str(self.resolve_poly(index))
+            case s.Name(_, path, index):
+                if index is not None:
+                    raise LambllError(f"`{path}` takes no length", type_.span, "only `S[p]` does")
+                built_in: dict[str, Entity] = {"U": U, "B": B}
+                entity, rest = (built_in[str(path)], ()) if str(path) in built_in else self.find(path)
+                if rest or not isinstance(entity, Type):
+                    raise LambllError(f"`{path}` is not a type", type_.span, f"it names {describe(entity)}")
+                result = entity
+            case s.Tensor(_, left, right):
+                result = Tensor(self.resolve_positive(left), self.resolve_positive(right))
+            case s.Arrow(_, argument, body):
+                result = Arrow(self.resolve_positive(argument), self.resolve_type(body))
+            case s.Graded(_, grade, body):
+                result = Graded(self.resolve_poly(grade) if grade else ONE, self.resolve_type(body))
+        return self.limited(result, type_.span)
+
+    def resolve_positive(self, type_: s.Type) -> Type:
+        result = self.resolve_type(type_)
+        if isinstance(result, Arrow):
+            raise LambllError(
+                "a bare function cannot be passed or put in a tuple", type_.span, f"give it a grade: `!({result})`"
+            )
+        return result
+
+    def limited(self, type_: Type, span: Span) -> Type:
+        """The type, once it is known to be small enough to compare and print."""
+        if isinstance(type_, Str) and _within_limits(type_.length, span).at(1) > limits.STRING_BITS:
+            raise LambllError(f"this string is longer than the limit of {limits.STRING_BITS:,} bits", span)
+        size, depth = self._measure(type_)
+        if size > limits.TYPE_SIZE or depth > limits.TYPE_DEPTH:
+            raise LambllError(
+                f"this type is past the limit of {limits.TYPE_SIZE:,} parts or {limits.TYPE_DEPTH} levels", span
+            )
+        return type_
+
+    def _measure(self, type_: Type) -> tuple[int, int]:
+        # By identity, since doubling a pair thirty times shares what would be a billion parts.
+        match type_:
+            case Tensor(one, other) | Arrow(one, other):
+                parts = [one, other]
+            case Graded(_, one):
+                parts = [one]
+            case _:
+                return 1, 1
+        if id(type_) not in self._measured:
+            sizes, depths = zip(*[self._measure(part) for part in parts], strict=True)
+            self._measured[id(type_)] = type_, 1 + sum(sizes), 1 + max(depths)
+        return self._measured[id(type_)][1:]
+
+
+def _within_limits(poly: Poly, span: Span) -> Poly:
+    if poly.degree > limits.DEGREE:
+        raise LambllError(f"this polynomial's degree is above the limit of {limits.DEGREE}", span)
+    if max(poly.coefficients) > limits.COEFFICIENT:
+        raise LambllError(f"this polynomial has a coefficient above the limit of {limits.COEFFICIENT:.0e}", span)
+    return poly

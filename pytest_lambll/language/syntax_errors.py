@@ -1,0 +1,65 @@
+"""The parser's complaints, in the user's terms."""
+
+import unicodedata
+
+from lark import Lark, UnexpectedInput, UnexpectedToken
+
+from .errors import LambllError, Source, Span
+
+_TOKENS = {
+    "NAME": "a name",
+    "INT": "a number",
+    "BITS": "bits such as `0b01`",
+    "STRING": "a path in double quotes",
+    "$END": "the end",
+    "_LOLLIPOP": "`-o`",
+    "_TIMES": "`*`",
+    "_XOR": "`^`",
+}
+_CHARACTERS = {
+    "-": "polynomials have no subtraction, and the arrows are `-o` (types) and `->` (`fun` and declarations)",
+    "/": "comments start with `#`, and polynomials have no division",
+    "&": "write `and` for Booleans and `bitand(x, y)` for strings",
+    "|": "write `||` to concatenate, `or` for Booleans and `bitor(x, y)` for strings",
+    '"': "close the quotes on the same line",
+    **dict.fromkeys("'“”‘’", 'write paths in plain double quotes: "scheme.bll"'),
+    **dict.fromkeys("{}", "group with parentheses"),
+}
+_CLOSERS = {"IN": "every `let` needs an `in`", "ELSE": "every `if` needs an `else`", "RPAR": "is a `)` missing?"}
+_OPENERS = {"LET", "IF", "FUN", "LOOP", "BANG", "RETURN"}
+
+
+def explain(error: UnexpectedInput, source: Source, parser: Lark) -> LambllError:
+    if not isinstance(error, UnexpectedToken):
+        at = error.pos_in_stream or 0
+        character = source.text[at : at + 1] or " "
+        plain = character.isascii() and character.isprintable()
+        shown = f"`{character}`" if plain else f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+        return LambllError(f"unexpected character {shown}", Span(source, at, at + 1), _CHARACTERS.get(character, ""))
+
+    token, expected = error.token, error.accepts or error.expected
+    span = Span(source, token.start_pos or 0, token.end_pos or 0)
+    before_operand = [getattr(item, "type", "") for item in error.state.value_stack[-2:-1]]
+    if token.type == "SEMICOLON" and before_operand in (["ELSE"], ["BANG"], ["RSQB"], ["RETURN"]):
+        return LambllError(
+            "it is unclear whether what follows `;` is inside the `else` (or the `!` or `return`) before it",
+            span,
+            "add parentheses: `(if a then b else c); d` or `if a then b else (c; d)`",
+        )
+    found = "the text ends too soon" if token.type == "$END" else f"unexpected `{token[:40]}`"
+    if token.type in _OPENERS and "BITS" in expected:
+        return LambllError(found, span, f"put parentheses around a `{token}` that is an operand")
+    if "NAME" in expected and token.isalpha() and "BITS" not in expected and token.type != "NAME":
+        return LambllError(found, span, f"`{token}` is a keyword, so it cannot be a name")
+    if "BITS" in expected:
+        return LambllError(found, span, "expected a term")
+    if token.type == "EQUAL" and "OR" in expected:
+        return LambllError(found, span, "compare with `==`")
+    if "OR" in expected and (closer := next((hint for name, hint in _CLOSERS.items() if name in expected), None)):
+        return LambllError(found, span, closer)
+    names = sorted({_TOKENS.get(name) or f"`{parser.get_terminal(name).pattern.value}`" for name in expected})
+    return LambllError(found, span, "expected " + " or ".join(names) if len(names) < 10 else _too_many(expected))
+
+
+def _too_many(expected: set[str]) -> str:
+    return "expected an operator or a new declaration" if "DEF" in expected else "expected an operator or the end"
