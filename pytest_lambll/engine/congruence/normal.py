@@ -1,0 +1,184 @@
+"""The normal form of a script: dead effects dropped, and every variable named by where it first matters.
+
+The words that a script shows to the outside are visited in the order in which they are shown. A draw `r` that nothing
+has shown yet is independent of all that has happened, so where it first appears, in `r ^ x`, it may be replaced
+*everywhere* by `t ^ x`, with `t` the next bits of its script's tape. That is a bijection on the draws, provided that
+`x` does not depend on `r` and is fixed while `r` is: nothing from inside a closure or a loop enters an outer draw.
+A pad thus vanishes, a pad used twice does not, and the order of the draws no longer matters.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+
+from ...language import core
+from ...language.errors import Span
+from ...language.poly import ZERO, Poly
+from . import words
+from .atoms import Atoms
+from .script import Effect, Script
+from .words import ALWAYS, ONES, Block, Form, Monomial, Word
+
+
+@dataclass(frozen=True)
+class Line:
+    """One step of a normal form. Two games with equal lines are equivalent."""
+
+    identity: Hashable
+    word: Word
+    action: str = field(compare=False)
+    span: Span = field(compare=False)
+
+
+@dataclass
+class _Names:
+    """How many names an open script has given out."""
+
+    variables: int = 0
+    coins: int = 0
+    tape: Poly = ZERO
+
+
+class Normaliser:
+    def __init__(self, atoms: Atoms, read: set[core.Cell] | None) -> None:
+        """A write to a cell outside `read` is dead; with None, the store is seen and every write counts."""
+        self._atoms, self._read = atoms, read
+        self._open: list[_Names] = []
+        self._lines: list[Line] = []
+
+    def lines(self, script: Script) -> list[Line]:
+        self._script(self._pruned(script)[0])
+        return self._lines
+
+    def _pruned(self, script: Script) -> tuple[Script, int]:
+        """The script without its dead effects, and the variables that it still uses."""
+        result, live = self._pruned_parts(script.result)
+        kept: list[Effect] = []
+        for effect in reversed(script.effects):
+            used = any(self._atoms.table[variable].pending & live for output in effect.outputs for variable in output)
+            unread = effect.writes is not None and self._read is not None and effect.writes not in self._read
+            if effect.guard and not unread and (used or not effect.removable):
+                inputs, needed = self._pruned_parts(effect.inputs)
+                live |= needed | self._atoms.pending(words.boolean(effect.guard))
+                kept.append(replace(effect, inputs=inputs))
+            elif used:
+                # It never happens, so what it returns is never looked at.
+                for variable in (variable for output in effect.outputs for variable in output):
+                    self._atoms.assign(variable, (Block(self._atoms.word(variable)[0].width, words.NEVER),))
+        return replace(script, effects=tuple(reversed(kept)), result=result), live
+
+    def _pruned_parts(self, parts: tuple[Word | Script, ...]) -> tuple[tuple[Word | Script, ...], int]:
+        kept, live = [], 0
+        for part in parts:
+            pruned, needed = self._pruned(part) if isinstance(part, Script) else (part, self._atoms.pending(part))
+            kept.append(pruned)
+            live |= needed
+        return tuple(kept), live
+
+    def _script(self, script: Script) -> None:
+        self._open.append(_Names())
+        self._lines.append(Line("begin", (), "hands out a function", script.span))
+        for parameter in script.parameters:
+            self._name((parameter,))
+        for effect in script.effects:
+            self._lines.append(Line(effect.identity, (), effect.action, effect.span))
+            self._show((words.boolean(effect.guard),), f"{effect.action} if", effect.span)
+            self._show(effect.inputs, f"{effect.action} with", effect.span)
+            for output in effect.outputs:
+                self._name(output)
+        self._lines.append(Line("return", (), "returns", script.span))
+        self._show(script.result, "returns", script.span)
+        self._open.pop()
+
+    def _name(self, variables: tuple[int, ...]) -> None:
+        self._open[-1].variables += 1
+        depth = len(self._open) - 1
+        label = f"x{self._open[-1].variables}" + "'" * depth
+        name = self._atoms.named(label, self._atoms.table[variables[0]].width, depth)
+        for variable in variables:
+            self._atoms.assign(variable, self._atoms.word(name))
+
+    def _show(self, parts: tuple[Word | Script, ...], action: str, span: Span) -> None:
+        for part in parts:
+            if isinstance(part, Script):
+                self._script(part)
+                continue
+            while self._atoms.pending(part := self._atoms.current(part)):
+                self._name_a_draw(part)
+            self._lines.append(Line("value", part, action, span))
+
+    def _name_a_draw(self, word: Word) -> None:
+        """Name the first draw in the word, looking inside a function's arguments only if none is outside."""
+        table = self._atoms.table
+        while True:
+            width, form = next(block for block in word if self._atoms.pending((block,)))
+            self._atoms.budget.spend(10 * len(form))
+            monomials = sorted(form, key=lambda m: (len(m.switches), self._atoms.shape(m), m.atom, sorted(m.switches)))
+            bare = [(m, draw) for m in monomials for draw in self._factors(m) if table[draw].draw]
+            # A draw that also hides in a function of its own block cannot pad it: the function comes first.
+            hidden = 0
+            for atom in words.atoms_in((Block(width, form),)):
+                hidden |= 0 if table[atom].draw else table[atom].pending
+            pads = [(m, draw) for m, draw in bare if not table[draw].pending & hidden and m.atom in (draw, ONES)]
+            if pads := pads or [(m, draw) for m, draw in bare if not hidden]:
+                monomial, draw = min(pads, key=lambda pad: (len(pad[0].switches - {pad[1]}), -table[pad[1]].depth))
+                self._name_draw(draw, monomial, width, form)
+                return
+            inner = next(
+                table[a] for m in monomials for a in self._factors(m) if table[a].pending and not table[a].draw
+            )
+            word = next(argument for argument in inner.arguments if self._atoms.pending(argument))
+
+    def _factors(self, monomial: Monomial) -> list[int]:
+        return [monomial.atom, *sorted(monomial.switches, key=lambda atom: (self._atoms.table[atom].shape, atom))]
+
+    def _name_draw(self, draw: int, monomial: Monomial, width: Poly, form: Form) -> None:
+        atoms, atom = self._atoms, self._atoms.table[draw]
+        names, primes = self._open[atom.depth], "'" * atom.depth
+        if atom.width is None:
+            names.coins += 1
+            fresh = atoms.word(atoms.named(f"coin{names.coins}{primes}", None, atom.depth))
+            # Only other Booleans can be folded into a coin.
+            form = frozenset(m for m in form if m.atom == ONES == monomial.atom)
+        elif atom.width == width and monomial.offset == ZERO:
+            fresh = words.whole(atoms.named(f"tape{primes}", ZERO, atom.depth), width, names.tape)
+            names.tape += width
+        else:
+            sizes = [monomial.offset, width, atom.width - monomial.offset - width]
+            pieces = [atoms.variable(size, atom.depth, draw=True) for size in sizes if size != ZERO]
+            atoms.assign(draw, tuple(block for piece in pieces for block in atoms.word(piece)))
+            return
+        guard = monomial.switches - {draw}
+        rest = words.total(Monomial(m.switches - guard, m.atom, m.offset) for m in form if m.switches >= guard)
+        padded = frozenset(m for m in rest if self._is_fixed_with(m, draw))
+        atoms.assign(draw, (Block(fresh[0].width, fresh[0].form ^ padded),))
+
+    def _is_fixed_with(self, monomial: Monomial, draw: int) -> bool:
+        """Whether the monomial may be folded into the draw."""
+        own = self._atoms.table[draw]
+        factors = [self._atoms.table[atom] for atom in (monomial.atom, *monomial.switches)]
+        return all(atom.depth <= own.depth and not atom.pending & own.pending for atom in factors)
+
+
+def spell(atoms: Atoms, word: Word, depth: int = 3) -> str:
+    """A word for a person, cut off below some depth."""
+
+    def atom(number: int) -> str:
+        found = atoms.table[number]
+        if found.function is None:
+            return found.label
+        return f"{found.label}({', '.join(spell(atoms, a, depth - 1) for a in found.arguments) if depth else '…'})"
+
+    def monomial(m: Monomial, width: Poly) -> str:
+        factors = [atom(switch) for switch in sorted(m.switches)[:4]]
+        if m.atom != ONES:
+            is_whole = atoms.table[m.atom].width == width
+            factors.append(atom(m.atom) + ("" if is_whole else f"[{m.offset} : {m.offset + width}]"))
+        return " & ".join(factors)
+
+    def block(width: Poly, form: Form) -> str:
+        ones = ["true" if word == words.boolean(form) else f"ones[{width}]"] if form >= ALWAYS else []
+        listed = sorted(form - ALWAYS, key=lambda m: (m.atom, m.offset.coefficients, sorted(m.switches)))
+        shown = [monomial(m, width) for m in listed[:6]] + ["…"] * (len(listed) > 6)
+        return " ^ ".join(shown + ones) or ("false" if word == words.boolean(form) else f"zeros[{width}]")
+
+    return " || ".join([block(*part) for part in word[:6]] + ["…"] * (len(word) > 6)) or "()"

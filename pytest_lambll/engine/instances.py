@@ -1,0 +1,83 @@
+"""Particular choices of the abstract functions. One that sets two games apart refutes a claim about all of them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import count
+from typing import Literal, TypeAlias
+
+from ..language import core
+from ..language.poly import Poly
+from ..language.primitives import BUILT_INS
+from ..language.rewrite import rewrite
+from ..language.types import Bool, Str, Tensor, Type
+from .interface import Problem
+
+Kind: TypeAlias = Literal["ideal", "constant", "identity"]
+KINDS: tuple[Kind, ...] = ("ideal", "constant", "identity")
+
+
+def instantiate(problem: Problem, kind: Kind) -> Problem:
+    """The problem with every abstract function replaced.
+
+    `ideal` gives each a secret ideal function of its own, `constant` returns zeros, and `identity` returns the last
+    argument that has the result's type, or else the last string, cut or padded with zeros.
+    """
+    if kind == "ideal":
+        return idealise(problem, {f: core.Ideal(f.name, f.order, f.span, f.key, f.value) for f in problem.abstract})
+    return _replace_calls(problem, lambda call: _copying(call, ignore_argument=kind == "constant"))
+
+
+def idealise(problem: Problem, ideals: Mapping[core.Abstract, core.Ideal]) -> Problem:
+    """The problem with the given ideal function in place of each abstract one."""
+    cells = tuple(sorted([*problem.cells, *ideals.values()], key=lambda cell: cell.order))
+    changed = _replace_calls(problem, lambda call: core.IdealCall(ideals[call.function], call.argument, span=call.span))
+    return replace(changed, cells=cells)
+
+
+def _replace_calls(problem: Problem, instance: Callable[[core.AbstractCall], core.Term]) -> Problem:
+    def rule(node: core.Node) -> core.Node:
+        return instance(node) if isinstance(node, core.AbstractCall) else node
+
+    return replace(problem, left=rewrite(problem.left, rule), right=rewrite(problem.right, rule))
+
+
+def _copying(call: core.AbstractCall, *, ignore_argument: bool) -> core.Term:
+    names = (f"%instance{number}" for number in count())
+    steps: list[Callable[[core.Term], core.Term]] = []
+    arguments: list[tuple[core.Value, Type]] = []
+
+    def take_apart(value: core.Value, type_: Type) -> None:
+        if not isinstance(type_, Tensor):
+            arguments.append((value, type_))
+            return
+        left, right = next(names), next(names)
+        steps.append(lambda body: core.Split(left, right, type_, value, body))
+        take_apart(core.Var(left), type_.left)
+        take_apart(core.Var(right), type_.right)
+
+    def string(symbol: str, length: Poly, *given: tuple[core.Value, Type]) -> tuple[core.Value, Type]:
+        name, values, types = next(names), tuple(v for v, _ in given), tuple(t for _, t in given)
+        bound = core.Call(BUILT_INS[symbol], length, values, types, Str(length), span=call.span)
+        steps.append(lambda body: core.Let(name, Str(length), bound, body))
+        return core.Var(name), Str(length)
+
+    def build(type_: Type) -> core.Value:
+        if isinstance(type_, Tensor):
+            return core.Pair(build(type_.left), build(type_.right))
+        if alike := [value for value, given in arguments if given == type_]:
+            return alike[-1]
+        if not isinstance(type_, Str):
+            return core.FALSE if isinstance(type_, Bool) else core.UNIT
+        result = string("zeros", type_.length)
+        for value, given in reversed(arguments):
+            if isinstance(given, Str):
+                padded = string("concat", given.length + type_.length, (value, given), result)
+                return string("first", type_.length, padded)[0]
+        return result[0]
+
+    if not ignore_argument:
+        take_apart(call.argument, call.function.key)
+    term: core.Term = core.Return(build(call.function.value), span=call.span)
+    for step in reversed(steps):
+        term = step(term)
+    return term
