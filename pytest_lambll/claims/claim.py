@@ -29,10 +29,10 @@ class Assumption:
 
 @dataclass(frozen=True)
 class Step:
-    """A game of `via`, and the assumptions by which the chain reaches it."""
+    """A game of `via`, and the assumption by which the chain reaches it."""
 
     game: Source
-    by: tuple[Source, ...] = ()
+    by: Source | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,188 @@
+"""The fit: whether distances at a few n decay faster than every polynomial.
+
+Everything is read off the local exponent e = −Δlog d / Δlog n. For d = a·n^k·exp(−c·n) it is exactly c·m − k, where m
+is the logarithmic mean of the two n, however far apart they are. So e grows in a straight line for an exponential, and
+levels off for a polynomial or a constant. The thresholds are calibrated by benchmarks/fit_calibration.py.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+from .magnitude import log2, log_ratio
+
+LEAST_POINTS = 5
+
+Samples = Sequence[tuple[int, Fraction]]  # ascending in n
+
+_WINDOW = 4  # points at the end of a curve from which its trend is read
+_ROUNDING = 1e-9
+_SMALL_N = 4  # below this, strings are so short that a curve may do anything
+_PERIODS = (2, 3, 4)
+_STEEPEST_POLYNOMIAL = 16
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The curve d(n) = d(start) · (n/start)^power · exp(−rate·(n − start))."""
+
+    start: int
+    log2_at_start: float
+    power: float
+    rate: float
+
+    def log2(self, n: int) -> float:
+        change = self.power * math.log(n / self.start) - self.rate * (n - self.start)
+        return self.log2_at_start + change / math.log(2)
+
+
+@dataclass(frozen=True)
+class _Step:
+    """Between two neighbouring points."""
+
+    start: int
+    end: int
+    drop: float  # in natural logarithms
+
+    @property
+    def exponent(self) -> float:
+        return self.drop / math.log(self.end / self.start)
+
+    @property
+    def slope(self) -> float:
+        return self.drop / (self.end - self.start)
+
+    @property
+    def middle(self) -> float:
+        return (self.end - self.start) / math.log(self.end / self.start)
+
+
+def _steps(samples: Samples) -> list[_Step]:
+    return [_Step(n, m, log_ratio(d, e)) for (n, d), (m, e) in pairwise(samples)]
+
+
+def _rates(steps: Sequence[_Step]) -> list[float]:
+    """The c of the exponential through each three points."""
+    return [(b.exponent - a.exponent) / (b.middle - a.middle) for a, b in pairwise(steps)]
+
+
+def _without_leading_zeros(samples: Samples) -> Samples:
+    return samples[next((i for i, (_, d) in enumerate(samples) if d), len(samples)) :]
+
+
+def negligible(uppers: Samples) -> Trend | None:
+    """The trend of a curve that decays faster than every polynomial; None if that is not clear."""
+    if len(uppers) < LEAST_POINTS:
+        return None
+    if trend := _decays(uppers):
+        return trend
+    # A curve that depends on the parity of n, or the like, is negligible if each of its strands is.
+    for period in _PERIODS:
+        strands = [[(n, d) for n, d in uppers if n % period == residue] for residue in range(period)]
+        trends = [_decays(strand) for strand in strands if strand]
+        if found := [trend for trend in trends if trend] if all(trends) else []:
+            return max(found, key=lambda trend: trend.log2(uppers[-1][0]))
+    return None
+
+
+def regular(samples: Samples) -> bool:
+    """Whether no n stands out from its neighbours, as one with a leak of its own would."""
+    rest = _without_leading_zeros([(n, d) for n, d in samples if n >= _SMALL_N - 2])
+    positive = [(n, d) for n, d in rest if d]
+    if any(not d and e for (_, d), (_, e) in pairwise(rest)):
+        return False
+    return not _jolts(_steps(positive), _SMALL_N)
+
+
+def _jolts(steps: Sequence[_Step], since: int) -> bool:
+    for i, (before, step) in enumerate(pairwise(steps)):
+        if step.end >= since:
+            if step.drop < 0 <= before.drop:
+                return True
+            # A point above the line shows as a slope that dips and at once recovers.
+            around = [before.slope, *(after.slope for after in steps[i + 2 : i + 3])]
+            if len(around) == 2 and min(around) - step.slope > 0.02 * max(map(abs, around)):
+                return True
+    return False
+
+
+def _decays(samples: Samples) -> Trend | None:
+    if len(samples) < _WINDOW or not regular(samples):
+        return None
+    positive = [(n, d) for n, d in samples if d]
+    if not samples[-1][1]:
+        return Trend(samples[-1][0], -math.inf, 0, 0) if _vanishes(samples, positive) else None
+    if len(positive) < _WINDOW or not all(d for _, d in samples[-_WINDOW:]):
+        return None
+    steps = _steps(positive[-_WINDOW - 1 :])
+    *_, first, second, last = steps
+    *earlier, before, rate = _rates(steps)
+    peak = max(log2(d) for _, d in positive)
+    fallen = peak - log2(positive[-1][1])
+    if _jolts(steps[-3:], 0) or peak - log2(positive[-3][1]) < 0.25:
+        return None  # the last three points must be clear of a plateau, such as a bound cut off at 1
+    if last.exponent < 1.5 or rate * last.middle < last.exponent / 3 or _meets_floor(steps, [*earlier, before, rate]):
+        return None
+    # The exponent of (n + s)^-k grows too while n < s, but ever more slowly.
+    spread = math.sqrt(last.middle / first.middle)
+    steady = rate >= before * spread**-0.2 if before > 0 else False
+    steepening = first.slope * (1 - _ROUNDING) <= second.slope <= last.slope * (1 + _ROUNDING)
+    if (steady and fallen >= 2) or (steepening and fallen >= 4):
+        return Trend(last.end, log2(positive[-1][1]), rate * last.middle - last.exponent, rate)
+    return None
+
+
+def _vanishes(samples: Samples, positive: Samples) -> bool:
+    """Whether the distance is there only for the smallest n, and then zero for long."""
+    if not positive:
+        return True
+    zeros = [n for n, _ in samples if n > positive[-1][0]]
+    return positive[0][0] < _SMALL_N and len(zeros) >= _WINDOW and zeros[-1] >= 3 * positive[-1][0]
+
+
+def _meets_floor(steps: Sequence[_Step], rates: Sequence[float]) -> bool:
+    *_, first, second, last = steps
+    # Under a floor the decay slows ever faster; under a polynomial factor or a dying second term, ever less.
+    slowing = [(a.slope - b.slope) / (b.end - a.start) for a, b in ((first, second), (second, last))]
+    if second.slope - last.slope > _ROUNDING * last.slope and slowing[1] > slowing[0]:
+        return True
+    # The last point must not lie above what the three before it predict, beyond the doubt in that prediction.
+    doubt = 2 * max(0, rates[-2] - rates[-1]) if len(rates) < 3 else 2 * abs(rates[-2] - rates[-3])
+    return (rates[-2] - rates[-1] - doubt) * (last.middle - second.middle) > 0.02 * last.exponent
+
+
+def non_negligible(lowers: Samples) -> Trend | None:
+    """The trend of a curve that stays above an inverse polynomial, if only at some n; None if that is not clear."""
+    if len(lowers) < LEAST_POINTS:
+        return None
+    # Where the curve keeps falling and coming back, its upper envelope is the points that it comes back to.
+    returns = [c for a, b, c in zip(lowers, lowers[1:], lowers[2:], strict=False) if a[1] >= b[1] < c[1]]
+    if len(returns) >= 2 and returns[-1][0] * 2 >= lowers[-1][0]:
+        start = [point for point, after in pairwise(lowers[:3]) if point[1] > after[1] and point not in returns]
+        envelope = [*start[-1:], *returns]
+        if len(envelope) >= 3 and len({d for _, d in envelope[-3:]}) == 1:
+            return Trend(envelope[-1][0], log2(envelope[-1][1]), 0, 0)
+        return _levels_off(envelope)
+    return _levels_off(lowers)
+
+
+def _levels_off(samples: Samples) -> Trend | None:
+    window = samples[-_WINDOW:]
+    if len(window) < _WINDOW or not all(d for _, d in window):
+        return None
+    first, second, last = steps = _steps(window)
+    # How fast the exponent grows against log n: ever faster for an exponential, evenly for n^-log(n).
+    places = [math.log(step.start * step.end) / 2 for step in steps]
+    before = (second.exponent - first.exponent) / (places[1] - places[0])
+    growth = (last.exponent - second.exponent) / (places[2] - places[1])
+    slight = max(0.5, last.exponent / 4)
+    if last.exponent > _STEEPEST_POLYNOMIAL:
+        return None
+    if growth <= _ROUNDING * abs(last.exponent) * last.end:
+        level = last.exponent <= 0.5 or (growth >= -slight and abs(before) <= 2 * slight)
+    else:
+        fading = growth <= before * math.exp(-0.2 * (places[2] - places[0]) / 2)
+        level = fading and growth <= slight and before <= 2 * slight
+    return Trend(last.end, log2(window[-1][1]), -max(last.exponent, 0), 0) if level else None
