@@ -1,0 +1,111 @@
+"""What changed between two runs, and which changes make a claim weaker."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from .numbers import read_fraction, short_fraction
+from .record import PointRecord, Record, Run, Side
+from .terminal import bits_text
+from .text import counted, one_line, rows
+
+_VERDICTS = {"zero": 2, "negligible": 1}
+_EVIDENCE = {"proved": 3, "fitted": 2, "sampled": 1}
+
+
+@dataclass(frozen=True)
+class Change:
+    kind: Literal["weaker", "changed", "gone", "new", "same"]
+    id: str
+    before: Record | None
+    after: Record | None
+    reasons: tuple[str, ...] = ()
+
+
+def compare(base: Run, run: Run, exists: Callable[[Record], bool]) -> list[Change]:
+    """`exists` tells a claim that was only left out of this run from one that is gone."""
+    earlier = {record["id"]: record for record in base["claims"]}
+    # A range that the command line narrowed says nothing about the scheme.
+    same_range = not (base["options"] and run["options"]) or base["options"]["n"] == run["options"]["n"]
+    changes = [_change(earlier.pop(record["id"], None), record, same_range) for record in run["claims"]]
+    return changes + [Change("gone", id_, record, None) for id_, record in earlier.items() if not exists(record)]
+
+
+def _change(before: Record | None, after: Record, same_range: bool) -> Change:
+    id_ = after["id"]
+    if before is None:
+        return Change("new", id_, None, after)
+    if before["outcome"] != after["outcome"]:
+        return Change("changed", id_, before, after, (f"{before['outcome']} before, {after['outcome']} now",))
+    if after["outcome"] in ("passed", "xpassed") and (reasons := tuple(_losses(before, after, same_range))):
+        return Change("weaker", id_, before, after, reasons)
+    same = _standing(before) == _standing(after)
+    return Change("same" if same else "changed", id_, before, after)
+
+
+def _standing(record: Record) -> object:
+    points = [(point["n"], point["lower"], point["upper"]) for point in record["points"]]
+    return record["verdict"], record["evidence"], sorted(record["assumes"]), points
+
+
+def _losses(before: Record, after: Record, same_range: bool) -> Iterator[str]:
+    # A claim of an attack is weaker when its distance falls, and a claim of security when it grows.
+    if "upper" in before["sides"]:
+        if _VERDICTS.get(after["verdict"] or "", 0) < _VERDICTS.get(before["verdict"] or "", 0):
+            yield f"the verdict went from {before['verdict']} to {after['verdict']}"
+        yield from _moved(before, after, "upper")
+    if "lower" in before["sides"] and "lower" in after["sides"]:
+        yield from _moved(before, after, "lower")
+    if _EVIDENCE.get(after["evidence"] or "", 0) < _EVIDENCE.get(before["evidence"] or "", 0):
+        yield f"the evidence went from {before['evidence']} to {after['evidence'] or 'none'}"
+    elif same_range and after["evidence"] != "proved" and _reach(after) < _reach(before):
+        yield f"the evidence reached n = {_reach(before)}, and now ends at n = {_reach(after)}"
+    for name in after["assumes"]:
+        if name not in before["assumes"]:
+            yield f"it rests on a new assumption, {name}"
+    uses, earlier_uses = (Counter(hop["by"] for hop in record["hops"] if hop["by"]) for record in (after, before))
+    for name, count in earlier_uses.items():
+        if uses[name] > count:
+            yield f"it uses the assumption {name} {uses[name]} times, where it took {count}"
+
+
+def _reach(record: Record) -> int:
+    return max((point["n"] for point in record["points"]), default=0)
+
+
+def _moved(before: Record, after: Record, side: Side) -> Iterator[str]:
+    """The largest n at which that end of the interval got worse, if there is one."""
+    earlier = {point["n"]: point for point in before["points"]}
+    for new in reversed(after["points"]):
+        if (old := earlier.get(new["n"])) and _worse(old, new, side):
+            what = "the bound grew" if side == "upper" else "the least distance fell"
+            yield f"{what} from {short_fraction(old[side])} to {short_fraction(new[side])} at n = {new['n']}"
+            return
+
+
+def _worse(old: PointRecord, new: PointRecord, side: Side) -> bool:
+    # Two samples differ by chance, so they count only when their intervals lie apart.
+    sampled = old["confidence"] is not None and new["confidence"] is not None
+    if side == "upper":
+        return bool(read_fraction(new["lower" if sampled else "upper"]) > read_fraction(old["upper"]))
+    return bool(read_fraction(new["upper" if sampled else "lower"]) < read_fraction(old["lower"]))
+
+
+def describe(change: Change) -> list[str]:
+    standings = [("before", change.before), ("after", change.after)]
+    labelled = [(label, _standing_text(record)) for label, record in standings if record]
+    return [one_line(f"{change.kind}: {change.id}"), *rows([*(("because", r) for r in change.reasons), *labelled])]
+
+
+def _standing_text(record: Record) -> str:
+    assuming = f"assuming {', '.join(record['assumes'])}" if record["assumes"] else None
+    parts = [record["verdict"] or "not checked", record["evidence"], record["closed_form"] or record["bound"]]
+    return ", ".join(filter(None, [*parts, bits_text(record), assuming]))
+
+
+def tally(changes: Sequence[Change]) -> str:
+    counts = Counter(change.kind for change in changes)
+    others = [f"{counts[kind]} {kind}" for kind in ("gone", "new", "changed") if counts[kind]]
+    first = f"{counted(counts['weaker'], 'claim')} got weaker" if counts["weaker"] else "no claim lost strength"
+    return ", ".join([first, *others, f"{counts['same']} the same"])

@@ -1,0 +1,75 @@
+"""The geometry of a claim's plot of log₂ distance against n. The page's template draws it."""
+
+import math
+from dataclasses import dataclass
+
+from .numbers import log2
+from .record import Finding
+from .terminal import point_text
+
+WIDTH, HEIGHT = 560, 290
+LEFT, RIGHT, TOP, BOTTOM = 64, 548, 12, 222
+ZERO = 240  # a row below the axis, for the distance that has no logarithm
+
+
+@dataclass(frozen=True)
+class Mark:
+    """An interval at one n."""
+
+    x: float
+    upper: float
+    lower: float
+    title: str
+
+
+@dataclass(frozen=True)
+class Line:
+    kind: str
+    label: str
+    path: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    marks: list[Mark]
+    lines: list[Line]
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+
+
+def plot(finding: Finding) -> Plot | None:
+    points = finding["points"]
+    if not points:
+        return None
+    ends = [(log2(point["lower"]), log2(point["upper"])) for point in points]
+    widest = max(point["n"] for point in points)
+    curves = [(curve, [(n, y) for n, y in curve["points"] if n <= widest]) for curve in finding["curves"]]
+    heights = [y for pair in ends for y in pair if y > -math.inf] + [y for _, line in curves for _, y in line]
+    step = _step(max(4.0, -min(heights, default=0.0)) / 5)
+    deepest = step * math.ceil(max(4.0, -min(heights, default=0.0)) / step)
+
+    def across(n: float) -> float:
+        return round(LEFT + (RIGHT - LEFT - 8) * n / widest, 1)
+
+    def down(y: float) -> float:
+        # A bound above 1 says no more than 1 does.
+        return ZERO if y == -math.inf else round(TOP + (BOTTOM - TOP) * -min(y, 0.0) / deepest, 1)
+
+    return Plot(
+        marks=[
+            Mark(across(point["n"]), down(upper), down(lower), f"n = {point['n']}: {point_text(point)}")
+            for point, (lower, upper) in zip(points, ends, strict=True)
+        ],
+        lines=[
+            Line(curve["kind"], curve["label"], " ".join(f"{across(n)},{down(y)}" for n, y in line))
+            for curve, line in curves
+            if line
+        ],
+        x_ticks=[(across(n), str(n)) for n in range(0, widest + 1, _step(widest / 8))],
+        y_ticks=[(down(-y), f"−{y}" if y else "0") for y in range(0, deepest + 1, step)] if heights else [],
+    )
+
+
+def _step(least: float) -> int:
+    """Sizes and bits go in powers of two."""
+    return 1 << max(0, math.ceil(math.log2(least)))

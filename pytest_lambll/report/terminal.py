@@ -1,0 +1,121 @@
+"""The failure text and the summary."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from textwrap import indent
+
+from .numbers import interval_text
+from .record import Finding, PointRecord, Record
+from .text import columns, one_line, rows
+
+_SHOWN_POINTS = 12
+_SHOWN_FORMULA = 64
+_SHOWN_REDUCTION_LINES = 12
+
+
+def failure(record: Record, place: str, rerun: str) -> str:
+    heading = one_line(f"{place}: {record['name']}")
+    if record["error"]:
+        return "\n".join([heading, *rows([("error", record["error"]), ("rerun", rerun)])])
+    attack = record["attack"]
+    labelled = [
+        ("expected", record["expected"]),
+        ("found", record["found"]),
+        *(("because", reason) for reason in record["failures"]),
+        *_proof(record, whole=True),
+        ("attack", attack),
+        ("advantage", record["advantage"]),
+        ("witness", None if attack else "\n".join(record["witness"])),
+        ("distances", None if attack else _distances(record["points"])),
+        *(("note", note) for note in record["notes"]),
+        ("rerun", rerun),
+    ]
+    return "\n".join([heading, *rows(labelled)])
+
+
+def summary(records: Sequence[Record]) -> list[tuple[str, Record | None]]:
+    """Each file's name, then a line for each of its claims, beside the claim that it is about."""
+    lines: list[tuple[str, Record | None]] = []
+    for file, group in groupby(records, key=lambda record: record["file"]):
+        claims = list(group)
+        lines.append((one_line(file), None))
+        lines += zip(("  " + line for line in columns([_cells(record) for record in claims])), claims, strict=True)
+    return lines
+
+
+def details(record: Record, verbosity: int) -> list[str]:
+    """What a claim that passed has to show: its theorem, and more with each step of verbosity."""
+    labelled = _proof(record, whole=verbosity > 0)
+    if verbosity < 0:
+        labelled = [row for row in labelled if row[0] in ("assumes", "theorem")]
+    if verbosity > 0:
+        labelled += [("attack", record["attack"]), ("advantage", record["advantage"])]
+    if verbosity > 1:
+        labelled += [("note", note) for note in record["notes"]]
+    lines = rows(labelled)
+    return [one_line(record["id"]), *lines] if lines else []
+
+
+def point_text(point: PointRecord) -> str:
+    return interval_text(point["lower"], point["upper"])
+
+
+def distance_text(finding: Finding) -> str:
+    """The closed form, or else the bound, or else the interval at the largest n."""
+    if finding["closed_form"]:
+        return finding["closed_form"]
+    if finding["bound"]:
+        return f"≤ {finding['bound']}"
+    return point_text(finding["points"][-1]) if finding["points"] else ""
+
+
+def bits_text(finding: Finding) -> str:
+    if not finding["points"]:
+        return ""
+    bits = "∞" if finding["bits"] is None else f"{finding['bits']:.1f}"
+    return f"{bits} bits at n = {finding['points'][-1]['n']}"
+
+
+def _cells(record: Record) -> list[str]:
+    distance = distance_text(record)
+    if len(distance) > _SHOWN_FORMULA:
+        distance = distance[: _SHOWN_FORMULA - 1] + "…"
+    return [
+        record["outcome"],
+        record["name"],
+        record["verdict"] or "not checked",
+        record["evidence"] or "",
+        distance,
+        bits_text(record),
+        f"assuming {', '.join(record['assumes'])}" if record["assumes"] else "",
+    ]
+
+
+def _distances(points: Sequence[PointRecord]) -> str:
+    half = _SHOWN_POINTS // 2
+    shown = points if len(points) <= _SHOWN_POINTS else [*points[:half], *points[-half:]]
+    lines = columns([[f"n = {point['n']}", point_text(point), f"({point['engine']})"] for point in shown])
+    if len(shown) < len(points):
+        lines.insert(half, "…")
+    return "\n".join(lines)
+
+
+def _proof(finding: Finding, whole: bool) -> list[tuple[str, str | None]]:
+    chain = [hop["left"] for hop in finding["hops"][:1]]
+    reductions: list[tuple[str, str | None]] = []
+    for number, hop in enumerate(finding["hops"], 1):
+        by = f" by {hop['by']}" if hop["by"] else ""
+        refused = "" if hop["accepted"] else " is refused"
+        chain += [indent(f"hop {number}{by}{refused}: {hop['summary']}", "  | "), hop["right"]]
+        if reduction := hop["reduction"]:
+            source = reduction["source"].splitlines()
+            if not whole and len(source) > _SHOWN_REDUCTION_LINES:
+                source[_SHOWN_REDUCTION_LINES - 1 :] = ["… (-v shows all of it)"]
+            facts = [f"{fact}: {text}" for fact, text in reduction.items() if fact != "source"]
+            reductions.append(("reduction", "\n".join([f"of hop {number}, to {hop['by']}", *facts, *source])))
+    return [
+        ("chain", "\n".join(chain)),
+        *reductions,
+        ("assumes", ", ".join(finding["assumes"])),
+        ("theorem", finding["theorem"]),
+    ]
