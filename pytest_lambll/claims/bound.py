@@ -1,5 +1,6 @@
 """The value of a formula at each n: an exact rational where there is one, else a ball that certainly holds it."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from math import isqrt
 from typing import Any, TypeAlias
@@ -29,6 +30,11 @@ class Bound:
         self._formula = formula
         self._budget = Budget(WORK)
         self._values: dict[tuple[int, int], Value | None] = {}
+
+    def require(self, sizes: Iterable[int]) -> None:
+        """Refuse a formula that lacks a value at one of these n."""
+        for n in sizes:
+            self._value(n)
 
     def exact(self, n: int) -> Fraction | None:
         value = self._value(n)

@@ -163,7 +163,12 @@ class _Composer:
         if _SURROGATE.search(event.value):
             return Fault(span, "an escape here is not a whole character", "type the character itself")
         plain, written = not event.style, span.text
-        if plain and in_flow and written.count("(") > written.count(")") and self._source.text.startswith(",", span.end):
+        if (
+            plain
+            and in_flow
+            and written.count("(") > written.count(")")
+            and self._source.text.startswith(",", span.end)
+        ):
             return Fault(span, "inside `{...}` or `[...]` a comma ends the value, so this one is cut short", QUOTE_HINT)
         line, column = event.start_mark.line + 1, event.start_mark.column + 1
         start = _PROPERTIES.match(written).end() if event.anchor or event.tag else 0  # type: ignore[union-attr]

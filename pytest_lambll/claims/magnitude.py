@@ -3,6 +3,8 @@
 import math
 from fractions import Fraction
 
+from ..engine.interface import Interval
+
 _SPELLED_BITS = 40
 
 
@@ -32,3 +34,15 @@ def spell(value: Fraction) -> str:
     if Fraction(999, 1000) < value < 1:
         return f"1 - {spell(1 - value)}"
     return f"about {float(value):.4g}" if abs(log2(value)) < 10 else f"about 2^{log2(value):.2f}"
+
+
+def spell_interval(point: Interval) -> str:
+    if point.lower == point.upper:
+        text = spell(point.upper)
+    elif point.lower == 0:
+        text = f"at most {spell(point.upper)}"
+    elif point.upper == 1:
+        text = f"at least {spell(point.lower)}"
+    else:
+        text = f"between {spell(point.lower)} and {spell(point.upper)}"
+    return text if point.confidence is None else f"{text} with confidence {spell(point.confidence)}"

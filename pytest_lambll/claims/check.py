@@ -1,0 +1,104 @@
+"""Checking a claim: ask the engines, judge what they found, and say so."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ..engine.analysis import analyse
+from ..engine.interface import DEFAULT_BUDGET, Budget, Findings, Interval, Plan, pose
+from ..language import limits
+from .account import account, expected
+from .bound import Bound
+from .prepared import Prepared, prepare
+from .question import Question
+from .reduction import Argument, Proof, prove
+from .result import Result
+from .sizes import DEFAULT_SIZES
+from .stated import Statement
+
+__all__ = ["Options", "Prepared", "check", "prepare"]
+
+
+@dataclass(frozen=True)
+class Options:
+    sizes: tuple[int, ...] | None = None  # replaces the default range
+    budget: int = DEFAULT_BUDGET
+    seed: int = 0
+
+
+@limits.deep_recursion()
+def check(prepared: Prepared, options: Options | None = None, progress: Callable[[int], None] | None = None) -> Result:
+    """Raises LambllError for a fault in the claim that shows only now, such as a formula that divides by zero."""
+    options = options or Options()
+    question = _question(prepared, options)
+    plan = Plan(question.sizes, question.required, prepared.claim.engine, options.seed, question.settled)
+    plan = replace(plan, progress=progress) if progress else plan
+    budget, start = Budget(options.budget), time.perf_counter()
+
+    proof = _investigate(prepared, plan, budget)
+    findings = question.reached(proof.remainder)
+    if not proof.failures and _worth_sharpening(question, findings):
+        again = _investigate(prepared, replace(plan, settled=lambda n, point: point.exact), budget)
+        findings = question.reached(_combined(findings, again.remainder))
+    seconds = time.perf_counter() - start
+
+    if proof.failures:
+        notes = tuple(findings.notes)
+        result = Result(expected(question), "the proof is refused", "inconclusive", None, proof.failures, notes=notes)
+    else:
+        result = account(question, findings, question.answer(findings))
+    theorem = proof.theorem if result.passed or result.verdict == "negligible" else None
+    return replace(result, hops=proof.hops, assumes=proof.assumes, theorem=theorem, seconds=seconds)
+
+
+def _question(prepared: Prepared, options: Options) -> Question:
+    claim = prepared.claim
+    sizes = tuple(sorted(set(claim.sizes or options.sizes or DEFAULT_SIZES)))
+    statements = [
+        Statement(relation, " ".join(source.text.split()), Bound(prepared.formulas[relation]))
+        for relation, source in claim.bounds
+    ]
+    for statement in statements:
+        statement.bound.require(sizes)  # before the engines, so that a faulty formula is refused at once
+    return Question(claim, sizes, tuple(statements))
+
+
+def _investigate(prepared: Prepared, plan: Plan, budget: Budget) -> Proof:
+    """A claim without `via` or `by` is a proof with no hops, all of it remainder."""
+    claim, scope, chain = prepared.claim, prepared.scope, prepared.chain
+    if claim.via or claim.by:
+        by = tuple(name.text for name in claim.by)
+        return prove(Argument(scope, prepared.variables, chain, prepared.assumptions, by, claim.metric), plan, budget)
+    left, right = chain
+    problem = pose(left.term, right.term, left.type, scope.cells, prepared.variables, claim.metric)
+    return Proof(analyse(problem, scope, plan, budget), hops=(), assumes=(), theorem=None, failures=())
+
+
+def _worth_sharpening(question: Question, findings: Findings) -> bool:
+    """Whether the intervals that were settled for turn out too wide for the fit."""
+    loose = [n for n, point in findings.points.items() if not point.exact and question.settled(n, point)]
+    if not loose or findings.refuted or question.claim.expect not in ("indistinguishable", "distinguishable"):
+        return False
+    return question.claim.engine != "sample" and question.answer(findings).judgement.verdict == "inconclusive"
+
+
+def _combined(first: Findings, second: Findings) -> Findings:
+    points = dict(first.points)
+    for n, point in second.points.items():
+        points[n] = _tighter(points[n], point) if n in points else point
+    forms = second if second.closed_form and not first.closed_form else first
+    return Findings(
+        points,
+        forms.lower or second.lower,
+        forms.upper or second.upper,
+        first.attack or second.attack,
+        first.refuted or second.refuted,
+        first.notes + second.notes,
+    )
+
+
+def _tighter(old: Interval, new: Interval) -> Interval:
+    if old.confidence is not None or new.confidence is not None:
+        return new if new.confidence is None and new.upper - new.lower < 1 else old
+    better = new if new.upper - new.lower < old.upper - old.lower else old
+    return replace(better, lower=max(old.lower, new.lower), upper=min(old.upper, new.upper))

@@ -1,0 +1,144 @@
+"""What one claim asks of the engines, and whether their findings answer it."""
+
+from dataclasses import dataclass, replace
+
+from ..engine.interface import Findings, Interval
+from .claim import Claim
+from .magnitude import spell_interval
+from .result import Evidence
+from .sizes import describe_sizes
+from .stated import Statement
+from .verdict import Judgement, certified, disagreement, inconclusive, judge, sampled
+
+LEAST_DEFAULT_POINTS = 3
+
+_STRENGTH: tuple[Evidence, ...] = ("sampled", "fitted", "proved")
+_PASSES = {"equivalent": ("zero",), "indistinguishable": ("zero", "negligible"), "distinguishable": ("non-negligible",)}
+
+
+@dataclass(frozen=True)
+class Answer:
+    judgement: Judgement
+    evidence: Evidence | None  # of the whole claim: the weakest that it rests on
+    failures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Question:
+    claim: Claim
+    sizes: tuple[int, ...]
+    statements: tuple[Statement, ...]
+
+    @property
+    def required(self) -> bool:
+        """Whether the claim lists its n, so that each must be computed."""
+        return self.claim.sizes is not None
+
+    def settled(self, n: int, point: Interval) -> bool:
+        """Whether a tighter interval at this n is not worth the work."""
+        if point.exact:
+            return True
+        standings = [statement.standing(n, point) for statement in self.statements]
+        if "refuted" in standings or (self.claim.expect == "equivalent" and point.lower > 0):
+            return True
+        if "open" in standings or self.claim.expect == "equivalent":
+            return False
+        if point.confidence is not None and self.claim.evidence != "sampled":
+            return False
+        return bool(standings) or not _trivial(point)
+
+    def reached(self, findings: Findings) -> Findings:
+        """The findings at the n asked for, in order. A default range ends where nothing more is known."""
+        points = {n: findings.points[n] for n in self.sizes if n in findings.points}
+        while not self.required and points and _trivial(points[max(points)]):
+            points.popitem()
+        return replace(findings, points=points)
+
+    def answer(self, findings: Findings) -> Answer:
+        if conflict := disagreement(findings):
+            doubt = f"the engines disagree, which is a fault in pytest-lambll: {conflict}"
+            return Answer(inconclusive(doubt), None, (doubt,))
+        judgement = judge(findings, wants_zero=self.claim.expect == "equivalent")
+        if self.claim.computational and judgement.verdict == "zero":
+            judgement = replace(judgement, verdict="negligible")
+        # Past the reach of the exact engines, a default range keeps its samples only to refute.
+        leans_on_samples = bool(sampled(findings.points)) and (self.required or self.claim.evidence == "sampled")
+        failures = [
+            self._expectation(judgement, findings),
+            findings.refuted,
+            *(self._statement(statement, findings, leans_on_samples) for statement in self.statements),
+            self._coverage(findings, judgement, leans_on_samples),
+        ]
+        evidence = self._evidence(judgement, findings, leans_on_samples)
+        if not any(failures):
+            failures.append(self._weakness(evidence, findings))
+        return Answer(judgement, evidence, tuple(filter(None, failures)))
+
+    def _expectation(self, judgement: Judgement, findings: Findings) -> str | None:
+        expect, verdict = self.claim.expect, judgement.verdict
+        if expect is None or verdict in _PASSES[expect]:
+            return None
+        differing = [(n, point) for n, point in findings.points.items() if point.lower > 0]
+        if expect == "equivalent" and differing:
+            n, point = differing[0]
+            hint = "; the distance is negligible, so `expect: indistinguishable` holds" * (verdict == "negligible")
+            return f"the games differ: at n = {n} the distance is {spell_interval(point)}{hint}"
+        if expect == "distinguishable" and self.claim.via and verdict == "inconclusive":
+            return "a chain of games gives only an upper bound, so it cannot show `distinguishable`; remove `via`"
+        if verdict == "inconclusive":
+            return judgement.doubt
+        if expect == "equivalent" and verdict == "negligible":
+            if findings.lower and findings.lower.growth != "zero":
+                return f"the distance is at least {findings.lower.text} for large n, which is not zero"
+            return (
+                "the distance is negligible, but it was not shown to be zero;"
+                " list three or more n small enough for an exact answer, or expect `indistinguishable`"
+            )
+        return f"the distance is {verdict}, and `{expect}` needs it to be {' or '.join(_PASSES[expect])}"
+
+    def _statement(self, statement: Statement, findings: Findings, leans_on_samples: bool) -> str | None:
+        every = leans_on_samples or statement.refuted_at(findings.points)
+        points = findings.points if every else certified(findings.points)
+        return statement.failure(points, accept_samples=self.claim.evidence == "sampled")
+
+    def _coverage(self, findings: Findings, judgement: Judgement, leans_on_samples: bool) -> str | None:
+        if self.required and (missing := [n for n in self.sizes if n not in findings.points]):
+            return f"n = {describe_sizes(missing)} could not be computed; raise the budget, or list smaller n"
+        estimated = describe_sizes(list(sampled(findings.points)))
+        confirming = self.claim.expect in ("equivalent", "indistinguishable")
+        if self.required and estimated and confirming and judgement.verdict in ("zero", "negligible"):
+            if judgement.evidence != "proved":
+                return f"n = {estimated} could only be sampled, and samples never confirm `{self.claim.expect}`"
+        counted = findings.points if leans_on_samples else certified(findings.points)
+        least = min(LEAST_DEFAULT_POINTS, len(self.sizes))
+        if not self.required and len(counted) < least:
+            reach = f"only n = {describe_sizes(list(counted))}" if counted else "no n"
+            advice = "raise the budget, or list `n`" + (", or allow `evidence: sampled`" if estimated else "")
+            return f"{reach} of the default range could be certified, and a claim needs {least}; {advice}"
+        return None
+
+    def _evidence(self, judgement: Judgement, findings: Findings, leans_on_samples: bool) -> Evidence | None:
+        if leans_on_samples and (self.statements or judgement.evidence != "proved"):
+            # A leak that is certified in a default range owes nothing to the samples beyond it.
+            if self.required or self.statements or judgement.evidence != "fitted":
+                return "sampled"
+        if self.claim.expect is not None:
+            return judgement.evidence
+        if all(statement.proved(findings) for statement in self.statements):
+            return "proved"
+        return "fitted" if certified(findings.points) else None
+
+    def _weakness(self, evidence: Evidence | None, findings: Findings) -> str | None:
+        wanted = self.claim.evidence
+        if evidence is not None and _STRENGTH.index(evidence) >= _STRENGTH.index(wanted):
+            return None
+        if evidence == "sampled":
+            return f"this rests on samples, and the claim asks for `{wanted}`; to accept them, add `evidence: sampled`"
+        return (
+            f"this is certified at n = {describe_sizes(list(certified(findings.points)))} but not proved for every n;"
+            " a proof needs constant loop counts and grades, and the symbolic fragment; or ask for `evidence: fitted`"
+        )
+
+
+def _trivial(point: Interval) -> bool:
+    return point.lower == 0 and point.upper == 1
