@@ -1,0 +1,95 @@
+"""Values at one n: an integer, a pair, a closure of the game's, or a function of the adversary's."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from ....language.types import Arrow, Bool, Graded, Str, Tensor, Type, bits, leaves
+from .code import Code
+from .meter import count
+
+Value: TypeAlias = Any
+
+
+class Closure:
+    """A bang or a function. The machine makes each once, so they compare by identity."""
+
+    __slots__ = ("code", "reads", "variables")
+
+    def __init__(self, code: Code, variables: tuple[Value, ...]) -> None:
+        self.code, self.variables = code, variables
+        self.reads: int = code.reads | reads(variables)
+
+
+@dataclass(frozen=True, slots=True)
+class Foreign:
+    """A bang or a function whose code the machine does not have: using it stops the machine."""
+
+    name: int
+
+
+def reads(values: Iterable[Value]) -> int:
+    """The cells that the closures among the values may read."""
+    found = 0
+    for value in values:
+        if type(value) is Closure:
+            found |= value.reads
+        elif type(value) is tuple:
+            found |= reads(value)
+    return found
+
+
+def function_types(type_: Type) -> list[Graded | Arrow]:
+    return [leaf for leaf in leaves(type_) if isinstance(leaf, Graded | Arrow)]
+
+
+def take_apart(type_: Type, value: Value, grounds: list[int], functions: list[Value]) -> None:
+    """Append the value's components, from left to right."""
+    while type(type_) is Tensor:
+        take_apart(type_.left, value[0], grounds, functions)
+        type_, value = type_.right, value[1]
+    (grounds if type(value) is int else functions).append(value)
+
+
+class Values:
+    """Numbers the values of each type by their ground bits, read as one string."""
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+
+    def count(self, types: Iterable[Type], what: str) -> int:
+        return count(sum(bits(type_).at(self.n) for type_ in types), what)
+
+    def nth(self, types: Iterable[Type], number: int, functions: Iterable[Value] = ()) -> list[Value]:
+        """One value of each type, with `functions` in the places that are not ground."""
+        rest = reversed(list(functions))
+
+        def build(type_: Type) -> Value:
+            nonlocal number
+            match type_:
+                case Tensor(left, right):
+                    second = build(right)
+                    return build(left), second
+                case Graded() | Arrow():
+                    return next(rest)
+            number, low = divmod(number, 1 << bits(type_).at(self.n))
+            return low
+
+        return [build(type_) for type_ in reversed(list(types))][::-1]
+
+    def every(self, type_: Type, what: str, functions: Iterable[Value] = ()) -> Iterator[Value]:
+        given = list(functions)
+        return (self.nth([type_], number, given)[0] for number in range(self.count([type_], what)))
+
+    def show(self, type_: Type, value: Value, name: Callable[[Value], str] = lambda _: "<function>") -> str:
+        match type_:
+            case Tensor(left, right):
+                head, tail = self.show(left, value[0], name), self.show(right, value[1], name)
+                return f"({head}, {tail[1:-1] if isinstance(right, Tensor) else tail})"
+            case Graded() | Arrow():
+                return name(value)
+            case Str(length):
+                return f"0b{value:0{length.at(self.n)}b}"
+            case Bool():
+                return "true" if value else "false"
+        return "()"
