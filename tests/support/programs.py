@@ -148,5 +148,5 @@ def _body(writer, type_, scope, depth):
         return text + f"t == {writer.term(bound, scope, depth - 1)}", B
     known = [(name, v.type) for name, v in scope.items() if is_first_order(v.type) and name != "t"]
     last = writer.ground_type()
-    parts = [part for part in known if writer.chance(0.6)][:2] + [("t", bound), (writer.term(last, scope, depth), last)]
+    parts = [*[part for part in known if writer.chance(0.6)][:2], ("t", bound), (writer.term(last, scope, depth), last)]
     return text + f"({', '.join(part for part, _ in parts)})", tensor([part for _, part in parts])

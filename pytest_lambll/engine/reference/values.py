@@ -11,7 +11,7 @@ from ..interface import Exhausted
 Data: TypeAlias = "int | tuple[Data, Data] | core.Lam | core.Bang"
 
 _SHOWN_BITS = 256
-_SHOWN_ENTRIES = 8
+SHOWN_ENTRIES = 8
 
 
 def read(value: core.Value) -> Data:
@@ -118,7 +118,7 @@ class Store:
                 rows = sorted(
                     f"{literal(k, cell.key, n)} -> {literal(v, cell.value, n)}" for k, v in self.entries(cell)
                 )
-                rows[_SHOWN_ENTRIES:] = ["…"] if len(rows) > _SHOWN_ENTRIES else []
+                rows[SHOWN_ENTRIES:] = ["…"] if len(rows) > SHOWN_ENTRIES else []
                 shown.append(f"{cell.name} = {{{', '.join(rows)}}}")
         return ", ".join(shown)
 

@@ -1,0 +1,134 @@
+"""Function symbols and the operations on the store, on every row of a batch at once."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from ...language import core
+from ...language.types import Type, leaves
+from ..reference.values import checked_width, width
+from .batch import Batch, Closure, Value, pack, unpack
+from .columns import Column, Meter, group, sized, spread
+from .ledger import Layout
+
+RESULT = "#result"
+_KEY = "#key"
+_PYTHON_CALL = 12  # units, for a symbol that is applied one row at a time
+
+
+class Operations:
+    """Each leaves its result in the slot `RESULT`. `live` names the slots that are needed afterwards."""
+
+    def __init__(self, n: int, meter: Meter, slot_of: Mapping[core.Cell, str]) -> None:
+        self.n, self.meter, self.slot_of = n, meter, slot_of
+
+    def call(self, term: core.Call, values: Sequence[Value], batch: Batch, live: Collection[str]) -> None:
+        symbol, widths = term.symbol, term.widths(self.n)
+        coins = term.coins.at(self.n)
+        arguments = [self._packed(value, type_, batch) for value, type_ in zip(values, term.types, strict=True)]
+        if symbol.coins.coefficients:
+            batch.keep(live)
+            batch.slots |= {f"{_KEY}{i}": argument for i, argument in enumerate(arguments)}
+            drawn = batch.draw(coins)
+            arguments = [*(_column(batch.slots.pop(f"{_KEY}{i}")) for i in range(len(arguments))), drawn]
+        widest = checked_width(max(widths.result, coins, *widths.arguments))
+        result: Column
+        if all(isinstance(argument, int) for argument in arguments):
+            self.meter.work(widest, 4 if symbol.vectorised else _PYTHON_CALL)
+            result = symbol.apply(widths, *arguments)
+        elif symbol.vectorised:
+            self.meter.compute(batch.rows, widest)
+            result = symbol.apply(widths, *(sized(argument, widest) for argument in arguments))
+        else:
+            numbers, examples = group(arguments, batch.rows, self.meter)
+            self.meter.work(len(examples) * widest + batch.rows, len(examples) * _PYTHON_CALL)
+            distinct = zip(*(spread(a, batch.rows)[examples].tolist() for a in arguments), strict=True)
+            answers = np.array([symbol.apply(widths, *row) for row in distinct], object)
+            result = np.asarray(sized(answers, widths.result))[numbers]
+        batch.slots[RESULT] = sized(result, widths.result)
+
+    def table(self, term: core.TableOp, key: Value, value: "Value | None", batch: Batch) -> None:
+        table, slots = term.table, batch.slots
+        slots[RESULT] = 0
+        if table not in self.slot_of:
+            return
+        layout, ledger = self._layout(table), _column(slots[self.slot_of[table]])
+        asked = self._packed(key, table.key, batch)
+        self.meter.compute(3 * batch.rows, layout.width)
+        if value is not None:
+            entry = layout.entry(asked, self._packed(value, table.value, batch))
+            slots[self.slot_of[table]] = layout.insert(ledger, entry, batch.rows)
+        elif term.operation == "has":
+            slots[RESULT] = sized(layout.lookup(ledger, asked) >> (layout.width - 1), 1)
+        else:
+            slots[RESULT] = unpack(layout.value(layout.lookup(ledger, asked)), table.value, self.n)
+
+    def ideal(self, term: core.IdealCall, argument: Value, batch: Batch, live: Collection[str]) -> list[Batch]:
+        """Rows that have asked before get the old answer; the others draw a new one."""
+        ideal, slot = term.ideal, self.slot_of[term.ideal]
+        layout = self._layout(ideal)
+        key = self._packed(argument, ideal.key, batch)
+        self.meter.compute(4 * batch.rows, layout.width)
+        batch.keep({*live, slot})
+        ledger, block = _column(batch.slots[slot]), layout.value_bits
+        if term.inverse:
+            found = layout.find(ledger, layout.entry(key, layout.value(key)), ((1 << block) - 1) << block)
+        else:
+            found = layout.lookup(ledger, key)
+        batch.slots |= {_KEY: key, RESULT: layout.value(found >> block if term.inverse else found)}
+        old, new = batch.split(sized(found >> (layout.width - 1), 1))
+        del key, ledger, found
+        answered = [old] if old else []
+        if new and ideal.permutation:
+            answered += self._extend_permutation(term, layout, new)
+        elif new:
+            recorded = slot in live
+            new.keep({*live, _KEY} if recorded else live)
+            fresh = new.slots[RESULT] = new.draw(block)
+            if recorded:
+                self.meter.compute(2 * new.rows, layout.width)
+                entry = layout.entry(_column(new.slots[_KEY]), fresh)
+                new.slots[slot] = layout.insert(_column(new.slots[slot]), entry, new.rows)
+            answered.append(new)
+        for part in answered:
+            self.meter.compute(part.rows * len(leaves(ideal.value)), block)
+            part.slots[RESULT] = unpack(_column(part.slots[RESULT]), ideal.value, self.n)
+        return answered
+
+    def _extend_permutation(self, term: core.IdealCall, layout: Layout, batch: Batch) -> list[Batch]:
+        """Try every block, keep those that are free, and share each row's weight among them."""
+        slot, block = self.slot_of[term.ideal], layout.value_bits
+        mask = (1 << block) - 1
+        batch.slots[RESULT] = batch.draw(block)
+        batch.denominator >>= block
+        self.meter.compute(4 * batch.rows, layout.width)
+        ledger, key, fresh = (_column(batch.slots[name]) for name in (slot, _KEY, RESULT))
+        key, fresh = sized(key, layout.width), sized(fresh, layout.width)
+        entry = layout.entry(key >> block << block | fresh, key & mask) if term.inverse else layout.entry(key, fresh)
+        clashes = layout.matches(ledger, entry, mask if term.inverse else mask << block).any(axis=0)
+        taken = clashes.reshape(-1, 1 << block).sum(axis=1)  # `draw` keeps a row's copies together
+        batch.slots[_KEY] = entry
+        parts = []
+        for count in np.unique(taken).tolist():
+            self.meter.work(3 * batch.rows, 20)
+            part = batch.take(np.flatnonzero(np.repeat(taken == count, 1 << block) & ~clashes))
+            part.denominator *= (1 << block) - count
+            part.slots[slot] = layout.insert(_column(part.slots[slot]), _column(part.slots[_KEY]), part.rows)
+            parts.append(part)
+        batch.slots = {}
+        return parts
+
+    def _layout(self, cell: core.Table | core.Ideal) -> Layout:
+        return Layout(width(cell.key, self.n), width(cell.value, self.n), self.meter)
+
+    def _packed(self, value: Value, type_: Type, batch: Batch) -> Column:
+        if isinstance(value, tuple):
+            parts = len(leaves(type_))
+            self.meter.compute(batch.rows * parts, width(type_, self.n))
+            self.meter.work(0, 5 * parts * parts)
+        return pack(value, type_, self.n)
+
+
+def _column(value: Value) -> Column:
+    assert not isinstance(value, tuple | Closure)
+    return value
