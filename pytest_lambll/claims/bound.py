@@ -188,7 +188,7 @@ class _Evaluation:
         factors = [a - i for i in range(k)] or [fmpq(1)]
         while len(factors) > 1:  # in pairs, so that the numbers grow evenly
             factors = [x * y for x, y in zip(factors[::2], [*factors[1::2], 1], strict=False)]
-        return factors[0] / fmpz.fac_ui(k) if name == "choose" else factors[0]
+        return factors[0] / fmpz(1).rising(k) if name == "choose" else factors[0]
 
 
 def _root(value: fmpq, degree: int) -> fmpq | None:

@@ -5,12 +5,13 @@ becomes a `Fault` node, and breaks only the claim that holds it.
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import yaml
 
-from ..language.errors import LambllError, Source, Span, nearest
+from ..language.errors import LambllError, Source, Span
 
 DEPTH = 50
 ALIAS_CHARACTERS = 2_000_000
@@ -19,7 +20,8 @@ QUOTE_HINT = "put the value in single quotes"
 
 _ODD_SPACE = re.compile("[\x0b\x0c\x85\xa0\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 _INDENT = re.compile(r"[ \t]*+(?=[^#])")
-_STANDARD_TAG = re.compile(r"!!(?:str|int|float|bool|seq|map)\s")
+_STANDARD_TAG = re.compile(r"!!(?:str|int|float|bool|seq|map)(?=\s)")
+_PROPERTIES = re.compile(rf"(?:(?:&[\w-]+|{_STANDARD_TAG.pattern})(?:\s|(?<=\s)#.*)*+){{1,2}}")
 _BANGS = re.compile(r"(?:! *(?:\[[^\[\]\n]*\] *)?)+")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -86,7 +88,7 @@ class _Parser(yaml.BaseLoader):
         self._text = text
 
     def fetch_tag(self) -> None:
-        scanner: "yaml.scanner.Scanner" = super()  # type: ignore[assignment]
+        scanner: Any = super()  # its stubs have no types
         if _STANDARD_TAG.match(self._text, self.index):
             scanner.fetch_tag()
         elif self.flow_level and (bangs := _BANGS.match(self._text, self.index)):
@@ -108,13 +110,14 @@ class _Parser(yaml.BaseLoader):
 
 class _Composer:
     def __init__(self, source: Source, parser: _Parser) -> None:
-        self._source, self._parser = source, parser
+        self._source = source
+        self._next_event: Callable[[], object] = parser.get_event
         self._anchors: dict[str, tuple[Node, int]] = {}  # with the characters that each stands for
         self._aliased = 0
 
     def document(self) -> Node | None:
         found: list[Node] = []
-        while not isinstance(event := self._parser.get_event(), yaml.StreamEndEvent):
+        while not isinstance(event := self._next_event(), yaml.StreamEndEvent):
             if isinstance(event, yaml.NodeEvent):
                 node = self._node(event, 0, in_flow=False)
                 if not isinstance(node, Scalar) or node.value:
@@ -138,7 +141,7 @@ class _Composer:
         else:
             assert isinstance(event, yaml.CollectionStartEvent)
             flow, parts = bool(event.flow_style), []
-            while not isinstance(inner := self._parser.get_event(), yaml.CollectionEndEvent):
+            while not isinstance(inner := self._next_event(), yaml.CollectionEndEvent):
                 parts.append(self._node(inner, depth + 1, flow))
             end = inner.end_mark.index if inner.end_mark else span.end
             if isinstance(event, yaml.SequenceStartEvent):
@@ -151,7 +154,7 @@ class _Composer:
 
     def _alias(self, name: str, span: Span) -> Node:
         if name not in self._anchors:
-            return Fault(span, f"no anchor `&{name}` is complete before this alias", nearest(name, self._anchors))
+            return Fault(span, f"no anchor `&{name}` is complete before this alias", "put its `&` value above")
         node, characters = self._anchors[name]
         self._aliased += characters
         if self._aliased > ALIAS_CHARACTERS:
@@ -171,7 +174,8 @@ class _Composer:
         ):
             return Fault(span, "inside `{...}` or `[...]` a comma ends the value, so this one is cut short", QUOTE_HINT)
         line, column = event.start_mark.line + 1, event.start_mark.column + 1
-        start = _PROPERTIES.match(written).end() if event.anchor or event.tag else 0  # type: ignore[union-attr]
+        properties = _PROPERTIES.match(written)
+        start = properties.end() if properties else 0
         end = len(written)
         if event.style in ("|", ">"):
             start = written.find("\n", start) + 1 or end
@@ -185,9 +189,6 @@ class _Composer:
         if (event.style == "'" and "''" in text) or (event.style == '"' and "\\" in text):
             text = event.value
         return Scalar(span, event.value, Source(self._source.path, text.rstrip(), line, column), plain)
-
-
-_PROPERTIES = re.compile(r"(?:(?:&[\w-]+|!!(?:str|int|float|bool|seq|map)(?=\s))(?:\s|(?<=\s)#.*)*){0,2}")
 
 
 def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> LambllError:

@@ -76,14 +76,14 @@ def negligible(uppers: Samples) -> Trend | None:
     """The trend of a curve that decays faster than every polynomial; None if that is not clear."""
     if len(uppers) < LEAST_POINTS:
         return None
-    if trend := _decays(uppers):
-        return trend
+    if regular(uppers):
+        return _decays(uppers)
     # A curve that depends on the parity of n, or the like, is negligible if each of its strands is.
     for period in _PERIODS:
         strands = [[(n, d) for n, d in uppers if n % period == residue] for residue in range(period)]
         trends = [_decays(strand) for strand in strands if strand]
-        if found := [trend for trend in trends if trend] if all(trends) else []:
-            return max(found, key=lambda trend: trend.log2(uppers[-1][0]))
+        if all(trends):
+            return max(filter(None, trends), key=lambda trend: trend.log2(uppers[-1][0]))
     return None
 
 
@@ -97,14 +97,15 @@ def regular(samples: Samples) -> bool:
 
 
 def _jolts(steps: Sequence[_Step], since: int) -> bool:
-    for i, (before, step) in enumerate(pairwise(steps)):
-        if step.end >= since:
-            if step.drop < 0 <= before.drop:
-                return True
-            # A point above the line shows as a slope that dips and at once recovers.
-            around = [before.slope, *(after.slope for after in steps[i + 2 : i + 3])]
-            if len(around) == 2 and min(around) - step.slope > 0.02 * max(map(abs, around)):
-                return True
+    if any(step.drop < 0 <= before.drop and step.end >= since for before, step in pairwise(steps)):
+        return True
+    # A point above the line shows as a slope that dips on the way to it, and leaps on the way from it.
+    for before, step, after in zip(steps, steps[1:], steps[2:], strict=False):
+        low, high = sorted((before.slope, after.slope))
+        if step.end >= since and low - step.slope > 0.02 * max(abs(low), abs(high)):
+            return True
+        if step.start >= since and step.slope > 1.25 * high > 0:
+            return True
     return False
 
 
@@ -114,23 +115,24 @@ def _decays(samples: Samples) -> Trend | None:
     positive = [(n, d) for n, d in samples if d]
     if not samples[-1][1]:
         return Trend(samples[-1][0], -math.inf, 0, 0) if _vanishes(samples, positive) else None
-    if len(positive) < _WINDOW or not all(d for _, d in samples[-_WINDOW:]):
+    if not all(d for _, d in samples[-_WINDOW:]):
         return None
     steps = _steps(positive[-_WINDOW - 1 :])
     *_, first, second, last = steps
-    *earlier, before, rate = _rates(steps)
-    peak = max(log2(d) for _, d in positive)
-    fallen = peak - log2(positive[-1][1])
-    if _jolts(steps[-3:], 0) or peak - log2(positive[-3][1]) < 0.25:
-        return None  # the last three points must be clear of a plateau, such as a bound cut off at 1
-    if last.exponent < 1.5 or rate * last.middle < last.exponent / 3 or _meets_floor(steps, [*earlier, before, rate]):
+    *_, before, rate = _rates(steps)
+    heights = [log2(d) for _, d in positive]
+    fallen = [max(heights) - height for height in heights]  # bits below the peak
+    if _jolts(steps[-3:], 0) or _meets_floor(steps, near_peak=min(fallen[-_WINDOW - 1 :]) < 4 and max(heights) > -4):
+        return None
+    if last.exponent < 1.5 or rate * last.middle < last.exponent / 3:
         return None
     # The exponent of (n + s)^-k grows too while n < s, but ever more slowly.
     spread = math.sqrt(last.middle / first.middle)
-    steady = rate >= before * spread**-0.2 if before > 0 else False
+    steady = before * spread**-0.2 <= rate <= before * spread
     steepening = first.slope * (1 - _ROUNDING) <= second.slope <= last.slope * (1 + _ROUNDING)
-    if (steady and fallen >= 2) or (steepening and fallen >= 4):
-        return Trend(last.end, log2(positive[-1][1]), rate * last.middle - last.exponent, rate)
+    # Any curve steepens as it leaves a plateau, such as a bound cut off at 1, so the last three points must be past it.
+    if (steady and fallen[-3] >= 0.5 and fallen[-1] >= 2) or (steepening and fallen[-3] >= 1.5 and fallen[-1] >= 4):
+        return Trend(last.end, heights[-1], rate * last.middle - last.exponent, rate)
     return None
 
 
@@ -138,19 +140,24 @@ def _vanishes(samples: Samples, positive: Samples) -> bool:
     """Whether the distance is there only for the smallest n, and then zero for long."""
     if not positive:
         return True
-    zeros = [n for n, _ in samples if n > positive[-1][0]]
-    return positive[0][0] < _SMALL_N and len(zeros) >= _WINDOW and zeros[-1] >= 3 * positive[-1][0]
+    start, end = positive[0][0], positive[-1][0]
+    zeros = [n for n, d in samples if n > start and not d]
+    return start < _SMALL_N and len(zeros) >= _WINDOW and zeros[0] > end and zeros[-1] >= 3 * end
 
 
-def _meets_floor(steps: Sequence[_Step], rates: Sequence[float]) -> bool:
+def _meets_floor(steps: Sequence[_Step], near_peak: bool) -> bool:
     *_, first, second, last = steps
-    # Under a floor the decay slows ever faster; under a polynomial factor or a dying second term, ever less.
+    # Above a floor the decay slows ever faster; with a polynomial factor or a dying second term, ever less.
     slowing = [(a.slope - b.slope) / (b.end - a.start) for a, b in ((first, second), (second, last))]
     if second.slope - last.slope > _ROUNDING * last.slope and slowing[1] > slowing[0]:
         return True
-    # The last point must not lie above what the three before it predict, beyond the doubt in that prediction.
-    doubt = 2 * max(0, rates[-2] - rates[-1]) if len(rates) < 3 else 2 * abs(rates[-2] - rates[-3])
-    return (rates[-2] - rates[-1] - doubt) * (last.middle - second.middle) > 0.02 * last.exponent
+    # The last point must not lie above what the three before it predict, beyond the doubt in that prediction: a rate
+    # that was sinking may sink on, and one that overshot on leaving a plateau falls back.
+    *earlier, before, rate = _rates(steps)
+    drift = earlier[-1] - before if earlier else abs(before - rate)
+    doubt = 2 * abs(drift) if near_peak else max(drift, 0)
+    excess = (before - rate - doubt) * (last.middle - second.middle) * math.log(last.end / last.start)
+    return excess > min(0.02 * last.drop, 0.2)
 
 
 def non_negligible(lowers: Samples) -> Trend | None:
@@ -177,12 +184,15 @@ def _levels_off(samples: Samples) -> Trend | None:
     places = [math.log(step.start * step.end) / 2 for step in steps]
     before = (second.exponent - first.exponent) / (places[1] - places[0])
     growth = (last.exponent - second.exponent) / (places[2] - places[1])
-    slight = max(0.5, last.exponent / 4)
-    if last.exponent > _STEEPEST_POLYNOMIAL:
-        return None
-    if growth <= _ROUNDING * abs(last.exponent) * last.end:
-        level = last.exponent <= 0.5 or (growth >= -slight and abs(before) <= 2 * slight)
+    spread = math.exp((places[2] - places[0]) / 2)
+    if last.exponent <= 0.5:
+        lasting = second.exponent <= 1 or last.end >= 1.4 * last.start  # not one tread of a staircase
+        room = 1.5 if last.exponent < 0 and 2 * window[-1][1] >= 1 else 0.5  # a climb towards 1 has to slow down
+        level = lasting and (growth <= _ROUNDING * abs(last.exponent) or growth <= min(room, before * spread**-0.2))
     else:
-        fading = growth <= before * math.exp(-0.2 * (places[2] - places[0]) / 2)
-        level = fading and growth <= slight and before <= 2 * slight
-    return Trend(last.end, log2(window[-1][1]), -max(last.exponent, 0), 0) if level else None
+        # An exponent also stands still for a moment between two exponentials, so a large one must be seen to settle.
+        low, high = sorted((before * spread**-2, before * spread**-0.2))
+        level = abs(growth) <= last.exponent / 1000 or (low <= growth <= high and abs(growth) <= last.exponent / 4)
+    if level and last.exponent <= _STEEPEST_POLYNOMIAL:
+        return Trend(last.end, log2(window[-1][1]), -max(last.exponent, 0), 0)
+    return None

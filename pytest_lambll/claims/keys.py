@@ -8,11 +8,13 @@ from typing import Any, TypeVar, get_args
 from ..engine.interface import EngineName, Metric
 from ..language.errors import LambllError, Source, nearest
 from .claim import Assumption, Binding, Expectation, Step
-from .document import QUOTE_HINT, Fault, Mapping, Node, Scalar, Sequence
+from .document import DEPTH, QUOTE_HINT, Fault, Mapping, Node, Scalar, Sequence
 from .result import Evidence
 from .sizes import parse_sizes
 
 NAME_CHARACTERS = 500
+KEYS = 200
+LIST_ITEMS = 1_000
 
 T = TypeVar("T")
 Entries = dict[str, tuple[Scalar, Node]]
@@ -20,7 +22,7 @@ Entries = dict[str, tuple[Scalar, Node]]
 _NAME = re.compile(r"[^\W\d][\w']*")
 _MARK = re.compile(r"[^\W\d_][\w-]*")
 _MARKS_WITH_ARGUMENTS = ("parametrize", "skipif", "usefixtures", "filterwarnings")
-_YES, _NO = ("true", "yes", "on"), ("false", "no", "off")
+_YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0", "null", "~")
 
 
 def shaped(node: Node, kind: type[T], what: str, shape: str) -> T:
@@ -36,6 +38,8 @@ def shaped(node: Node, kind: type[T], what: str, shape: str) -> T:
 def entries(node: Node, what: str, known: Collection[str] | None = None, merges: int = 0) -> Entries:
     """A mapping by key, with `<<` merged in. Its own keys win, then those of the earlier merged mapping."""
     mapping = shaped(node, Mapping, what, "a mapping, written `key: value`")
+    if len(mapping.pairs) > KEYS:
+        raise LambllError(f"{what} has more keys than the limit of {KEYS}", mapping.span)
     own: Entries = {}
     merged: Entries = {}
     for written, value in mapping.pairs:
@@ -47,8 +51,8 @@ def entries(node: Node, what: str, known: Collection[str] | None = None, merges:
             raise LambllError(value.message, value.span, value.hint)
         own[key.value] = key, value
         if key.value == "<<":
-            if merges >= 50:
-                raise LambllError("merge keys are nested deeper than the limit of 50", key.span)
+            if merges >= DEPTH:
+                raise LambllError(f"merge keys are nested deeper than the limit of {DEPTH}", key.span)
             for part in listed(value):
                 merged = entries(part, "what `<<` merges", known, merges + 1) | merged
         elif known is not None and key.value not in known:
@@ -68,6 +72,8 @@ def _unknown(key: Scalar, value: Node, mapping: Mapping, known: Collection[str])
 
 def listed(node: Node) -> tuple[Node, ...]:
     """One value stands for a list of it."""
+    if isinstance(node, Sequence) and len(node.items) > LIST_ITEMS:
+        raise LambllError(f"the list is longer than the limit of {LIST_ITEMS:,}", node.span)
     return node.items if isinstance(node, Sequence) else (node,)
 
 
@@ -113,8 +119,7 @@ def _sizes(node: Node, what: str) -> tuple[int, ...]:
     parts = [shaped(part, Scalar, what, "a number, a range such as `1..8`, or a list of both") for part in listed(node)]
     if not parts:
         raise LambllError(f"{what} lists no value", node.span)
-    distinct = {part.value: part.source for part in parts}
-    return tuple(sorted({n for source in distinct.values() for n in parse_sizes(source)}))
+    return parse_sizes(*(part.source for part in parts))
 
 
 def _variable(key: Scalar) -> Source:
@@ -193,7 +198,7 @@ def _marks(node: Node, what: str) -> tuple[str, ...]:
 
 def _reason(node: Node, what: str) -> str | None:
     text = " ".join(shaped(node, Scalar, what, "true, false or a reason").value.split())
-    if text.lower() in (*_NO, "null", "~"):
+    if text.lower() in _NO:
         return None
     return f"the claim has {what}" if text.lower() in _YES else text
 

@@ -128,12 +128,13 @@ def _check_reduction(claim: Claim, found: Entries) -> None:
             raise LambllError(f"there is no assumption `{name.text}`", name.span, hint)
     if not claim.computational:
         return
-    refused = [(key, key) for key, _ in claim.bounds if key != "at_most"]
+    refused: list[tuple[str, str]] = [(key, key) for key, _ in claim.bounds if key != "at_most"]
     if claim.expect in ("equivalent", "distinguishable"):
         refused.insert(0, ("expect", f"expect: {claim.expect}"))
     if claim.metric == "logical":
         refused.append(("metric", "metric: logical"))
-    for key, written in refused:
+    if refused:
+        key, written = refused[0]
         raise LambllError(
             f"`{written}` cannot rest on an assumption",
             found[key][0].span if key in found else claim.span,

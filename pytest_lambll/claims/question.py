@@ -106,9 +106,9 @@ class Question:
             return f"n = {describe_sizes(missing)} could not be computed; raise the budget, or list smaller n"
         estimated = describe_sizes(list(sampled(findings.points)))
         confirming = self.claim.expect in ("equivalent", "indistinguishable")
-        if self.required and estimated and confirming and judgement.verdict in ("zero", "negligible"):
-            if judgement.evidence != "proved":
-                return f"n = {estimated} could only be sampled, and samples never confirm `{self.claim.expect}`"
+        extrapolated = judgement.verdict in ("zero", "negligible") and judgement.evidence != "proved"
+        if self.required and estimated and confirming and extrapolated:
+            return f"n = {estimated} could only be sampled, and samples never confirm `{self.claim.expect}`"
         counted = findings.points if leans_on_samples else certified(findings.points)
         least = min(LEAST_DEFAULT_POINTS, len(self.sizes))
         if not self.required and len(counted) < least:
@@ -118,10 +118,10 @@ class Question:
         return None
 
     def _evidence(self, judgement: Judgement, findings: Findings, leans_on_samples: bool) -> Evidence | None:
-        if leans_on_samples and (self.statements or judgement.evidence != "proved"):
-            # A leak that is certified in a default range owes nothing to the samples beyond it.
-            if self.required or self.statements or judgement.evidence != "fitted":
-                return "sampled"
+        # A proof owes nothing to samples, nor does a fit on a default range to those beyond it.
+        independent = judgement.evidence == "proved" or (judgement.evidence == "fitted" and not self.required)
+        if leans_on_samples and (self.statements or not independent):
+            return "sampled"
         if self.claim.expect is not None:
             return judgement.evidence
         if all(statement.proved(findings) for statement in self.statements):

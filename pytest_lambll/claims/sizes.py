@@ -1,6 +1,7 @@
 """The values of n at which a claim is checked."""
 
 import re
+from collections.abc import Iterator, Sequence
 
 from ..language import limits
 from ..language.errors import LambllError, Source, Span
@@ -11,21 +12,23 @@ _PART = re.compile(r"\s*([0-9]+)\s*(?:(?:\.\.|…)\s*([0-9]+)\s*)?")
 _HINT = "write `8`, `1..8`, or a list such as `[1..8, 32, 128]`"
 
 
-def parse_sizes(text: str | Source) -> tuple[int, ...]:
+def parse_sizes(*texts: str | Source) -> tuple[int, ...]:
     """The ascending values in text such as "1..8, 32". Raises LambllError."""
-    source = Source("<n>", text) if isinstance(text, str) else text
+    sources = [Source("<n>", text) if isinstance(text, str) else text for text in texts]
+    sizes: list[int] = []
+    for low, high in sorted(ends for source in sources for ends in _ranges(source)):
+        sizes += range(max(low, sizes[-1] + 1) if sizes else low, high + 1)
+    return tuple(sizes)
+
+
+def _ranges(source: Source) -> Iterator[tuple[int, int]]:
     listed = source.text.strip()
     start = source.text.find(listed)
     if listed.startswith("[") and listed.endswith("]"):
         listed, start = listed[1:-1], start + 1
-    ranges = set()
     for part in listed.split(","):
-        ranges.add(_range(part, Span(source, start, start + len(part))))
+        yield _range(part, Span(source, start, start + len(part)))
         start += len(part) + 1
-    sizes: list[int] = []
-    for low, high in sorted(ranges):
-        sizes += range(max(low, sizes[-1] + 1) if sizes else low, high + 1)
-    return tuple(sizes)
 
 
 def _range(part: str, span: Span) -> tuple[int, int]:
@@ -43,7 +46,7 @@ def _range(part: str, span: Span) -> tuple[int, int]:
     return low, high
 
 
-def describe_sizes(sizes: "list[int] | tuple[int, ...]") -> str:
+def describe_sizes(sizes: Sequence[int]) -> str:
     """Ascending values as `parse_sizes` reads them."""
     runs: list[list[int]] = []
     for n in sizes:

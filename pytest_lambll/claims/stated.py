@@ -70,7 +70,8 @@ class Statement:
             return False
         for n in (n for n in findings.points if n >= needed.holds_from):
             most = holding(upper, n)
-            proved = Interval(holding(lower, n) or Fraction(0), Fraction(1 if most is None else min(most, 1)), "")
+            least = max(holding(lower, n) or Fraction(0), Fraction(0))
+            proved = Interval(least, Fraction(1) if most is None or most > 1 else most, "")
             if self.standing(n, proved) != "established":
                 return False
         return True
