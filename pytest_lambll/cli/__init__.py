@@ -9,7 +9,7 @@ from ..engine.interface import GaveUp
 from ..language.errors import LambllError
 from ..language.extension import PrimitiveFailed
 from ..language.limits import deep_recursion
-from .arguments import parser
+from .arguments import parse
 from .console import Exit, FindSymbols, complain
 
 
@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None, find_symbols: FindSymbols) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    arguments = parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     try:
         with deep_recursion():
             # Each command imports what it needs, so that --help is quick.

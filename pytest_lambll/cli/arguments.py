@@ -1,7 +1,7 @@
 """The command line, and its help."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import get_args
@@ -21,7 +21,7 @@ exit codes:
 To check claims, run pytest on their folder."""
 
 
-def parser() -> argparse.ArgumentParser:
+def parse(argv: Sequence[str]) -> argparse.Namespace:
     plain = argparse.RawDescriptionHelpFormatter
     top = argparse.ArgumentParser(
         prog="lambll",
@@ -85,7 +85,12 @@ def parser() -> argparse.ArgumentParser:
     distance.add_argument("--metric", choices=get_args(Metric), default="observational", help="default: observational")
     distance.add_argument("--engine", choices=get_args(EngineName), default="auto", help="default: auto")
     _add_work(distance)
-    return top
+    if not argv or argv[0] not in commands.choices:
+        return top.parse_args(argv)
+    # Only so may an option stand between FILE, which is optional, and the terms.
+    arguments: argparse.Namespace = commands.choices[argv[0]].parse_intermixed_args(argv[1:])
+    arguments.command = argv[0]
+    return arguments
 
 
 def _add_scope(command: argparse.ArgumentParser) -> None:

@@ -5,8 +5,10 @@ import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from ..claims.sizes import DEFAULT_SIZES, describe_sizes
+from ..claims.verdict import disagreement, judge
 from ..engine.analysis import analyse
 from ..engine.interface import Budget, ClosedForm, Findings, Plan, Problem, pose
 from ..language.errors import LambllError, Source
@@ -82,6 +84,7 @@ def _described(findings: Findings) -> list[str]:
             ("exactly", _proved(exact)),
             ("at most", None if exact else _proved(findings.upper)),
             ("at least", None if exact else _proved(findings.lower)),
+            ("verdict", _verdict(findings)),
             ("refuted", findings.refuted),
             ("attack", attack.source if attack else None),
             ("advantage", attack.advantage if attack else None),
@@ -91,7 +94,14 @@ def _described(findings: Findings) -> list[str]:
     )
 
 
+def _verdict(findings: Findings) -> str:
+    if conflict := disagreement(findings):
+        return f"inconclusive: the engines disagree: {conflict}"
+    judgement = judge(replace(findings, points=dict(sorted(findings.points.items()))))
+    return f"{judgement.verdict} ({judgement.evidence or judgement.doubt})"
+
+
 def _proved(form: ClosedForm | None) -> str | None:
     if form is None:
         return None
-    return f"{form.text} for every n{f' ≥ {form.holds_from}' if form.holds_from > 1 else ''} (proved; {form.growth})"
+    return f"{form.text} for every n{f' ≥ {form.holds_from}' if form.holds_from > 1 else ''}"

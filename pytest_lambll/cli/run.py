@@ -2,15 +2,21 @@
 
 from argparse import Namespace
 from fractions import Fraction
+from textwrap import indent
 
 from ..engine import reference
 from ..engine.interface import Budget, Exhausted, Problem, pose
+from ..language import core
 from ..language.errors import Source
-from ..language.printer import print_term
+from ..language.poly import Poly
+from ..language.printer import show
+from ..language.rewrite import rewrite
 from ..language.scope import Module
+from ..language.types import Str
 from ..report.numbers import fraction_text
 from ..report.text import columns, counted
 from .console import Exit, FindSymbols, say
+from .outcomes import likeliest
 from .scope import open_scope
 
 
@@ -33,32 +39,30 @@ def run(arguments: Namespace, find_symbols: FindSymbols) -> Exit:
 
 
 def _distribution(problem: Problem, arguments: Namespace) -> None:
-    n = arguments.n
-    # Merged as data and not as text: long strings are shortened, and two functions look alike.
-    merged: dict[tuple[reference.Data, reference.Store], Fraction] = {}
-    for (data, store), probability in reference.distribution(problem.left, n, budget=Budget(arguments.budget)).items():
-        outcome = data, store if arguments.store else reference.EMPTY
-        merged[outcome] = merged.get(outcome, 0) + probability
-    outcomes = [(p, reference.literal(data, problem.type, n), store.describe(n)) for (data, store), p in merged.items()]
-    outcomes.sort(key=lambda outcome: (-outcome[0], outcome[1:]))
-    shown = outcomes[: arguments.limit or None]
-    say(*("  " + line for line in columns([[value, fraction_text(p), store] for p, value, store in shown])))
-    if rest := outcomes[len(shown) :]:
-        weight = fraction_text(sum((p for p, _, _ in rest), Fraction(0)))
-        say(f"  and {counted(len(rest), 'more outcome')}, together {weight} (--limit 0 prints all)")
+    shown, count = likeliest(problem, arguments.n, Budget(arguments.budget), arguments.limit or None, arguments.store)
+    say(*("  " + line for line in columns([[o.value, fraction_text(o.probability), o.store] for o in shown])))
+    if count > len(shown):
+        rest = fraction_text(Fraction(1) - sum(outcome.probability for outcome in shown))
+        say(f"  and {counted(count - len(shown), 'more outcome')}, together {rest} (--limit 0 prints all)")
 
 
 def _trace(problem: Problem, scope: Module, arguments: Namespace) -> None:
     n, store = arguments.n, reference.EMPTY
-    say(_indented(print_term(problem.left, scope)))
+    say(_shown(problem.left, scope, n))
     steps = reference.trace(problem.left, n, budget=Budget(arguments.budget), seed=arguments.seed)
     for number, step in enumerate(steps, 1):
         chance = "" if step.probability == 1 else f", with probability {fraction_text(step.probability)}"
-        say(f"step {number}: {step.rule}{chance}", _indented(print_term(step.term, scope)))
+        say(f"step {number}: {step.rule}{chance}", _shown(step.term, scope, n))
         if step.store != store:
             store = step.store
             say(f"  store: {store.describe(n)}")
 
 
-def _indented(text: str) -> str:
-    return "    " + text.replace("\n", "\n    ")
+def _shown(term: core.Term, scope: Module, n: int) -> str:
+    def at_full_width(node: core.Node) -> core.Node:
+        # A running term has constants of type S[n], whose digits the printer cannot count.
+        if isinstance(node, core.Const) and isinstance(node.type, Str) and not node.type.length.is_constant:
+            return core.Const(node.value, Str(Poly.of(node.type.length.at(n))))
+        return node
+
+    return indent(show(rewrite(term, at_full_width), scope), "    ")

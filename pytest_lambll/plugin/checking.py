@@ -6,6 +6,8 @@ import pytest
 
 from ..claims.check import Options, check, prepare
 from ..claims.claim import Claim
+from ..language.errors import LambllError
+from ..language.extension import PrimitiveFailed
 from ..report.record import Finding, finding_of
 from .cache import store
 from .cache.fingerprint import Keys, keys_of
@@ -26,7 +28,10 @@ def find(claim: Claim, item: pytest.Item) -> tuple[Finding, bool]:
             keys = keys_of(prepared, options)
     if cache is not None and keys and (known := store.recall(cache, item.nodeid, keys)):
         return known, True
-    finding = finding_of(check(prepared, options))
+    try:
+        finding = finding_of(check(prepared, options))
+    except PrimitiveFailed as error:
+        raise LambllError(str(error), claim.span) from None
     if cache is not None and keys:
         store.keep(cache, item.nodeid, keys, finding)
     return finding, False

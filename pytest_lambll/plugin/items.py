@@ -14,7 +14,6 @@ from ..claims.claim import BrokenClaim, Claim
 from ..claims.loader import load_claims
 from ..language.errors import LambllError, Source
 from ..language.files import shown_path
-from ..language.limits import deep_recursion
 from ..report import terminal
 from ..report.numbers import short_fraction
 from ..report.record import Record, Side, nothing_found
@@ -39,7 +38,7 @@ class GameItem(pytest.Item):
         from ..language.modules import Loader
         from .primitives import symbols_for
 
-        with contextlib.chdir(home(self.config)), deep_recursion():
+        with contextlib.chdir(home(self.config)):
             Loader(symbols=symbols_for(self.path, self.session)).load(self.path.resolve())
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: object = None) -> str:
@@ -95,7 +94,7 @@ class ClaimItem(pytest.Item):
         # A run that only lists or skips claims does without the parser and the engines.
         from .checking import find
 
-        with contextlib.chdir(home(self.config)), deep_recursion():
+        with contextlib.chdir(home(self.config)):
             finding, self._from_cache = find(self.claim, self)
         self._record = {**self._record, **finding}
         self._add_properties()

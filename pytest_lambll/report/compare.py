@@ -2,10 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
-from .numbers import read_fraction, short_fraction
+from ..claims.bound import Bound
+from ..claims.formula import parse_formula
+from ..language.errors import LambllError
+from .numbers import fraction_text, read_fraction, short_fraction
 from .record import PointRecord, Record, Run, Side
 from .terminal import bits_text
 from .text import counted, one_line, rows
@@ -76,12 +80,27 @@ def _reach(record: Record) -> int:
 
 def _moved(before: Record, after: Record, side: Side) -> Iterator[str]:
     """The largest n at which that end of the interval got worse, if there is one."""
-    earlier = {point["n"]: point for point in before["points"]}
-    for new in reversed(after["points"]):
-        if (old := earlier.get(new["n"])) and _worse(old, new, side):
+    sizes = {point["n"] for point in before["points"] + after["points"]}
+    earlier, later = _intervals(before, sizes), _intervals(after, sizes)
+    for n in sorted(earlier.keys() & later.keys(), reverse=True):
+        if _worse(old := earlier[n], new := later[n], side):
             what = "the bound grew" if side == "upper" else "the least distance fell"
-            yield f"{what} from {short_fraction(old[side])} to {short_fraction(new[side])} at n = {new['n']}"
+            yield f"{what} from {short_fraction(old[side])} to {short_fraction(new[side])} at n = {n}"
             return
+
+
+def _intervals(record: Record, sizes: set[int]) -> dict[int, PointRecord]:
+    """Its points, and at the other sizes what its closed form says: two runs need have no n in common."""
+    intervals = {point["n"]: point for point in record["points"]}
+    if not (formula := record["closed_form"]) or sizes <= intervals.keys():
+        return intervals
+    with suppress(LambllError):
+        exact = Bound(parse_formula(formula))
+        for n in sorted(sizes - intervals.keys()):
+            if n >= (record["holds_from"] or 1) and (value := exact.exact(n)) is not None:
+                text = fraction_text(value)
+                intervals[n] = {"n": n, "lower": text, "upper": text, "engine": "formula", "confidence": None}
+    return intervals
 
 
 def _worse(old: PointRecord, new: PointRecord, side: Side) -> bool:

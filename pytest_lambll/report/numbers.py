@@ -39,9 +39,9 @@ def short_fraction(text: str) -> str:
     if value.p == 1 and int(value.q).bit_count() == 1:
         return f"2^-{value.q.bit_length() - 1}"
     if 2 * value > 1 > value and (gap := log2(str(1 - value))) < -10:
-        return f"≈ 1 - 2^{gap:.2f}"
+        return f"about 1 - 2^{gap:.2f}"
     exponent = log2(text)
-    return f"≈ {2**exponent:.4g}" if exponent > -10 else f"≈ 2^{exponent:.2f}"
+    return f"about {2**exponent:.4g}" if exponent > -10 else f"about 2^{exponent:.2f}"
 
 
 def interval_text(lower: str, upper: str) -> str:

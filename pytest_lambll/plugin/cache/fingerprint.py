@@ -15,6 +15,7 @@ import numpy
 from ...claims.claim import Claim
 from ...language import core
 from ...language.errors import Source, Span
+from ...language.limits import deep_recursion
 from ...language.namespace import Namespace
 from ...language.poly import Poly
 from ...language.primitives import BUILT_INS, Symbol
@@ -32,6 +33,7 @@ class Keys:
     paths: tuple[str, ...]  # by which a result would quote a place
 
 
+@deep_recursion()
 def keys_of(*inputs: object) -> Keys:
     """From a prepared claim and its options, by walking every field. Raises Unpinned for an object of unknown kind."""
     walk = _Walk(inputs)

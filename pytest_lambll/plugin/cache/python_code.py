@@ -96,7 +96,7 @@ def _parts_of(value: Any) -> tuple[str, list[Any]]:
 
 
 def _standard_name(value: Any) -> str:
-    if isinstance(value, ModuleType) and _is_pure(value.__name__):
+    if isinstance(value, ModuleType) and value is sys.modules.get(value.__name__) and _is_pure(value.__name__):
         return f"module {value.__name__}"
     if isinstance(value, FunctionType) and value.__closure__:
         raise Unpinned  # a standard wrapper around who knows what

@@ -1,0 +1,65 @@
+"""`lambll init`."""
+
+import shlex
+from pathlib import Path
+
+from .console import Exit, complain, say
+
+_SCHEME = """\
+# An encryption scheme: mask the message with the value of a keyed function at a fresh nonce.
+# Put `zeros` in place of the nonce's `random`, and `pytest games/` prints an attack.
+
+type Key = S[n]
+type Msg = S[n]
+type Ctxt = S[n] * S[n]
+
+# The adversary may call F too, so a key that is weak or leaks is noticed.
+public[2] ideal function F : Key * S[n] -> S[n]
+
+def gen() : Key = random
+
+def enc(k : Key, m : Msg) : Ctxt =
+  let nonce = random in
+  (nonce, F(k, nonce) ^ m)
+
+def dec(k : Key, c : Ctxt) : Msg =
+  let (nonce, body) = c in
+  F(k, nonce) ^ body
+"""
+
+_CLAIMS = """\
+# Each claim is a test. A game named lambll:NAME comes from the library, and `with` hands it the scheme.
+with: {Scheme: ../schemes/my_scheme.bll}
+claims:
+  - name: my scheme is CPA secure
+    game: lambll:cpa
+    left: world(false)
+    right: world(true)
+    expect: indistinguishable
+"""
+
+_FILES = {"schemes/my_scheme.bll": _SCHEME, "games/my_scheme.claims.yaml": _CLAIMS}
+
+
+def init(folder: Path) -> Exit:
+    for name, text in _FILES.items():
+        path = folder / name
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            say(f"wrote {path}" if _created(path, text) else f"kept  {path}, which already exists")
+        except OSError as error:
+            complain(f"lambll: cannot write {path}: {error.strerror}: {error.filename}")
+            return Exit.FAULT
+    games = shlex.quote(f"{folder / 'games'}/")
+    say(f"Now run: pytest {games}")
+    return Exit.OK
+
+
+def _created(path: Path, text: str) -> bool:
+    try:
+        # Mode x refuses whatever is there, a dangling link included.
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        return False
+    return True
