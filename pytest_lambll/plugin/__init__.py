@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from . import hookspecs, options
+from . import hookspecs, imports, options
 
 _YAML = (".yaml", ".yml")
 _CLAIMS = (".claims.yaml", ".claims.yml")
@@ -24,6 +24,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    imports.import_plainly(config)
     config.pluginmanager.register(_Gatherer(config), "lambll-gatherer")
     if options.any_given(config):
         from .settings import settings_of
