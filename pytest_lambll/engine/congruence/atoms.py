@@ -8,7 +8,7 @@ from zlib import crc32
 from ...language.poly import ONE, ZERO, Poly
 from ..interface import Budget
 from . import words
-from .words import ALWAYS, NEVER, ONES, Block, Form, Monomial, Word
+from .words import ALWAYS, NEVER, Block, Form, Monomial, Word
 
 _STEP = 6  # budget for one monomial
 _LONG_GUARD = 8
@@ -31,7 +31,7 @@ class Atom:
     """`pending` has a bit for each variable in it that is yet to get its canonical name."""
 
     label: str
-    width: Poly | None  # None for a Boolean
+    width: Poly | None  # None for a Boolean; 0 for a tape, which has no end and is only ever sliced
     depth: int  # how many closures and loops are open where it can first be known
     pending: int = 0
     draw: bool = False
@@ -126,8 +126,8 @@ class Atoms:
             stale = [m for m in form if any(self._stale(atom) for atom in (m.atom, *m.switches))]
             result: Word = (Block(width, form.difference(stale)),)
             for monomial in stale:
-                part: Word = (Block(width, ALWAYS),)
-                if monomial.atom != ONES:
+                part = words.whole(monomial.atom, width, monomial.offset)
+                if self._stale(monomial.atom):
                     part = words.cut(words.cut(self._current(monomial.atom), monomial.offset)[1], width)[0]
                 for atom in monomial.switches:
                     part = self.masked(self._current(atom)[0].form, part)

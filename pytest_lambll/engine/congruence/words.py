@@ -101,6 +101,7 @@ def cut(word: Word, at: Poly) -> tuple[Word, Word]:
             return (*word[:index], Block(at, form)), (Block(width - at, shifted(form, at)), *word[index + 1 :])
         else:
             raise Misaligned
+    assert at == ZERO, "a word is shorter than its type says"
     return word, ()
 
 
