@@ -277,8 +277,11 @@ class _Player:
         return f"(first[1]({relation}) == 0b0)" if rng.random() < 0.1 else f"({relation} == zeros)"
 
 
-def linear_adversary(rng, game):
-    """`def attack` for the form "result", and `def adv` for the others."""
+def linear_adversary(rng, game, transcript=False):
+    """`def attack` for the form "result", and `def adv` for the others.
+
+    With `transcript`, `attack` returns all that it saw, so that the distance is that of the best final test.
+    """
     shown = [f"s{index}" for index in range(game.shown)]
     player = _Player(rng, shown)
     calls = [(oracle.name, oracle.arity, oracle.results) for oracle in game.oracles for _ in range(oracle.grade)]
@@ -296,8 +299,8 @@ def linear_adversary(rng, game):
     test = player.test()
     if rng.random() < 0.25:
         test += f" {rng.choice(('and', 'or', '^'))} {player.test()}"
+    if transcript and game.form == "result":
+        test = _tuple([*player.asked, *player.strings, *player.booleans])
     opening = f"let {_tuple(shown + [oracle.name for oracle in game.oracles])} = world in"
-    header = (
-        "def attack(world : World) : B =" if game.form == "result" else "def adv : Adv = ![1] fun (world : World) ->"
-    )
+    header = "def attack(world : World) =" if game.form == "result" else "def adv : Adv = ![1] fun (world : World) ->"
     return "\n  ".join([header, opening, *player.lines, test + ")" * (game.form == "phases")]) + "\n"

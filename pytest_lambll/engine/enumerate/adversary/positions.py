@@ -138,7 +138,7 @@ def returned(position: Position, n: int) -> tuple[Position, tuple[int, ...]]:
 
 
 def called(position: Position, name: int, prompt: bool, n: int) -> tuple[Position, Type | None, tuple[int, ...]]:
-    """After the game uses a closure of the adversary's; the type that it passed, and the slots of the functions in that.
+    """After the game uses a closure of the adversary's; the type that it passed, and the slots of its functions.
 
     With `prompt`, using a bang of a function and applying that function are one step.
     """

@@ -28,6 +28,7 @@ EVERY_CELL = -1
 
 # What an opaque function can do to the game's store: anything; only through closures that the game gave it; nothing.
 Reach: TypeAlias = Literal["shared", "lent", "none"]
+_Start: TypeAlias = tuple[Step, Store, int]
 _Point: TypeAlias = tuple[Step, Store, int, list[Value]]  # an outcome, its weight, and the functions that it hands out
 
 
@@ -97,12 +98,15 @@ class Metric:
         A location is chosen only once a side touches it. The rest are the same on both sides before and after.
         """
         stores = self._machine.stores
+        # What cancels before the store is used touches nothing.
+        paused, scale = self._mixture([(left, stores.empty, 1), (right, stores.empty, -1)], undecided, pause=True)
+        starts = [(step, weight) for (step, _), weight in paused.items() if weight]
         worst, where = ZERO, stores.empty
         pending = [stores.empty]
         while pending and worst < cap:
             store = pending.pop()
             try:
-                distance = self._loss(type_, [(left, store, 1), (right, store, -1)], undecided, fresh)
+                distance = self._loss(type_, [(step, store, w) for step, w in starts], undecided, fresh) / scale
             except Undecided as touched:
                 self._meter.spend(10)
                 choices = stores.choices(store, touched.location)
@@ -112,19 +116,12 @@ class Metric:
                     worst, where = distance, store
         return min(worst, cap), where
 
-    def _loss(self, type_: Type, starts: list[tuple[Step, Store, int]], undecided: int, fresh: int) -> Fraction:
+    def _loss(self, type_: Type, starts: list[_Start], undecided: int, fresh: int) -> Fraction:
         """The least cost of moving the positive weight onto the negative, or away at a cost of 1, after running.
 
         In a metric space this depends only on the difference of two distributions, so equal outcomes cancel.
         """
-        runs = [(*self._machine.run(step, store, EVERY_CELL, undecided), weight) for step, store, weight in starts]
-        scale = lcm(*[total for _, total, _ in runs])
-        mixture: Outcomes = {}
-        for outcomes, total, weight in runs:
-            for outcome, ways in outcomes.items():
-                mixture[outcome] = mixture.get(outcome, 0) + ways * weight * (scale // total)
-        self._meter.spend(12 + 3 * len(mixture))
-
+        mixture, scale = self._mixture(starts, undecided)
         groups: dict[Hashable, list[_Point]] = {}
         for (step, store), weight in mixture.items():
             if weight:
@@ -136,6 +133,18 @@ class Metric:
             if supplies and demands:
                 saved += self._saved(type_, supplies, demands, undecided, fresh)
         return (sum([weight for weight in mixture.values() if weight > 0]) - saved) / scale
+
+    def _mixture(self, starts: list[_Start], undecided: int, pause: bool = False) -> tuple[Outcomes, int]:
+        """The signed outcomes, and what their weights have been multiplied by."""
+        self._meter.spend(12 + len(starts))
+        runs = [(*self._machine.run(step, store, EVERY_CELL, undecided, pause), w) for step, store, w in starts]
+        scale = lcm(*[total for _, total, _ in runs])
+        mixture: Outcomes = {}
+        for outcomes, total, weight in runs:
+            for outcome, ways in outcomes.items():
+                mixture[outcome] = mixture.get(outcome, 0) + ways * weight * (scale // total)
+        self._meter.spend(3 * len(mixture))
+        return mixture, scale
 
     def _seen(self, type_: Type, step: Step, store: Store) -> tuple[Hashable, list[Value]]:
         """Outcomes that differ in the first result are 1 apart."""

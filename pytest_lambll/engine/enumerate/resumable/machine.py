@@ -87,7 +87,7 @@ class Machine:
         if key not in self._entered:
             self.meter.keep(2, 200)
             pending: list[_Pending] = [(None, (argument,), 0) for argument in reversed(arguments)]
-            if type(bang) is Foreign:
+            if isinstance(bang, Foreign):
                 self._entered[key] = self._step(Kind.FORCE, bang, pending, None)
             else:
                 body, pick = bang.code.parts[0]
@@ -123,10 +123,11 @@ class Machine:
             self._inert[step] = pure
         return self._inert[step]
 
-    def run(self, step: Step, store: Store, kept: int = -1, undecided: int = 0) -> tuple[Outcomes, int]:
+    def run(self, step: Step, store: Store, kept: int, undecided: int = 0, pause: bool = False) -> tuple[Outcomes, int]:
         """The weight of each way to finish or to call a foreign function, and the weights' sum.
 
         Only the cells `kept`, and those that the run itself may yet read, are sure to be up to date afterwards.
+        With `pause`, it also stops where it would first use the store.
         """
         access, put, spend = self.stores.access, self.stores.put, self.meter.spend
         stopped: dict[tuple[Step, Store, int], int] = {}
@@ -142,7 +143,7 @@ class Machine:
                     for after, ways in draws:
                         state = (after, store, total)
                         following[state] = following.get(state, 0) + weight * ways
-                elif step.kind is Kind.ACCESS:
+                elif step.kind is Kind.ACCESS and not pause:
                     how, location, written = step.data
                     results = access(store, how, location, written, undecided)
                     spend(2 + len(results) * (1 + total.bit_length() // 1024))
@@ -230,7 +231,7 @@ class Machine:
                     kind, data = Kind.DONE, value
                     break
                 if function is None:
-                    if type(value) is Foreign:
+                    if isinstance(value, Foreign):
                         kind, data = Kind.APPLY, (value, variables[0])
                         break
                     function, variables, value = value.code, value.variables, variables[0]
@@ -269,7 +270,7 @@ class Machine:
                 code, pick = parts[1 if self._value(parts[0], variables) else 2]
             elif op is Op.DER:
                 bang = self._value(parts[0], variables)
-                if type(bang) is Foreign:
+                if isinstance(bang, Foreign):
                     kind, data = Kind.FORCE, bang
                     break
                 (code, pick), variables = bang.code.parts[0], bang.variables
