@@ -64,7 +64,8 @@ class Game:
         return pose(left.term, right.term, left.type, self.module.cells, variables, metric)
 
     def against(self, adversary):
-        module = self.module.extend(adversary)
+        # The adversary's text makes the public calls; whoever sees its result gets no more.
+        module = Loader().load_text(self.source.replace("public[1] ", "")).extend(adversary)
         left, right = (module.term(f"attack({side})" if self.form == "result" else side) for side in self.sides)
         return pose(left.term, right.term, left.type, module.cells)
 
