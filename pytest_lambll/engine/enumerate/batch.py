@@ -96,10 +96,16 @@ class Batch:
     def rows(self) -> int:
         return len(self.weights)
 
+    def flattened(self) -> tuple[list[Column], list[object]]:
+        """Its columns and its shape. The price covers rebuilding the values too."""
+        shape: list[object] = [*self.slots]
+        columns = columns_of(self.slots.values(), shape)
+        self.meter.work(0, 8 + 2 * len(shape) - len(columns))
+        return columns, shape
+
     def words(self) -> int:
         """The room that it takes, and the room to work on it."""
-        columns = columns_of(self.slots.values())
-        self.meter.work(0, 2 + len(columns))
+        columns, _ = self.flattened()
         arrays = {id(column): column for column in columns if not isinstance(column, int)}
         weight = 1 if self.denominator.bit_length() < 63 else 8 + self.denominator.bit_length() // 16
         return sum(map(words, arrays.values())) + self.rows * (weight + _SCRATCH)
@@ -108,8 +114,8 @@ class Batch:
         self.slots = {name: value for name, value in self.slots.items() if name in names}
 
     def _mapped(self, change: Callable[[Array], Array], rows: int) -> dict[str, Value]:
-        columns = columns_of(self.slots.values())
-        self.meter.allocate(self.words() * rows // self.rows, 6 + 3 * len(columns))
+        columns, _ = self.flattened()
+        self.meter.allocate(self.words() * rows // self.rows, 2 * len(columns))
         changed: dict[int, Column] = {}  # a column under two names stays one column
         for column in columns:
             if not isinstance(column, int) and id(column) not in changed:
@@ -140,7 +146,7 @@ class Batch:
         self.grown = False
         if self.rows == 1:
             return
-        numbers, examples = group(columns_of(self.slots.values()), self.rows, self.meter)
+        numbers, examples = group(self.flattened()[0], self.rows, self.meter)
         if len(examples) == self.rows:
             return
         self.meter.work(self.rows * (2 + self.denominator.bit_length() // 16), 15)
@@ -173,9 +179,7 @@ def join(batches: list[Batch]) -> list[Batch]:
     alike: dict[tuple[object, ...], list[tuple[Batch, list[Column]]]] = {}
     for batch in batches:
         batch.slots = dict(sorted(batch.slots.items(), key=lambda slot: slot[0]))
-        shape: list[object] = [*batch.slots]
-        columns = columns_of(batch.slots.values(), shape)
-        batch.meter.work(0, 5 + len(shape))
+        columns, shape = batch.flattened()
         alike.setdefault(tuple(shape), []).append((batch, columns))
     return [parts[0][0] if len(parts) == 1 else _stack(parts) for parts in alike.values()]
 

@@ -40,7 +40,7 @@ class Machine:
     def run(self, term: core.Term, batches: list[Batch], keep: Names) -> list[Batch]:
         """The final states: `RESULT`, the cells that it can reach, and the slots in `keep` (cells and `ORIGIN`)."""
         while True:
-            self.meter.work(0, 2)
+            self.meter.work(0, 6)
             match term:
                 case core.Named():
                     term = term.body
@@ -126,7 +126,7 @@ class Machine:
         used = name in then.free or name == _CALLEE
 
         def bind(batch: Batch) -> list[Batch]:
-            self.meter.work(0, 12 + len(batch.slots) // 2)
+            self.meter.work(0, 24 + len(batch.slots))
             live = self._needs(then, batch, but=name) | keep
             needs = self._needs(term, batch)
             if not used and self._cells.isdisjoint(needs & live):  # it always ends, and nothing can tell that it ran
@@ -165,8 +165,8 @@ class Machine:
         meter.work(rows, 10)
         origin = np.arange(rows)
         if _COINS in needs and rows > 1:
-            inputs, examples = group(columns_of(batch.slots.values()), rows, meter)
-            origin, futures = group(columns_of(rest.slots.values()), rows, meter)
+            inputs, examples = group(batch.flattened()[0], rows, meter)
+            origin, futures = group(rest.flattened()[0], rows, meter)
             if len(examples) <= len(futures) and len(examples) < rows:
                 # Many rows ask the same of the term, so it is run once for each question.
                 questions = batch.take(examples)
@@ -264,7 +264,7 @@ class Machine:
             case _:
                 captured = {name: batch.slots[name] for name in sorted(value.free)}
                 size = 1 + sum(part.size if isinstance(part, Closure) else 1 for part in _parts(captured.values()))
-                self.meter.work(0, 3 + size)  # so that no later walk over it can be far dearer than what was paid
+                self.meter.work(0, 8 + size)  # so that no later walk over it can be far dearer than what was paid
                 return Closure(value, captured, self._effects(value) | _reach(captured.values()), size)
 
     def _needs(self, node: core.Node, batch: Batch, but: str = "") -> set[str]:
@@ -276,7 +276,7 @@ class Machine:
         """The cells that the node mentions, and `_COINS` if it draws."""
         if (known := self._effects_of.get(node)) is not None:
             return known
-        self.meter.work(0, 5)
+        self.meter.work(0, 10)
         found = {self.slot_of[cell] for cell in node.mentions if isinstance(cell, core.Cell) and cell in self.slot_of}
         draws = isinstance(node, core.IdealCall) or (isinstance(node, core.Call) and node.symbol.coins.coefficients)
         for child in node.children():

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from ...language import core
+from ...language.primitives import Widths
 from ...language.types import Type, leaves
 from ..reference.values import checked_width, width
 from .batch import Batch, Closure, Value, pack, unpack
@@ -21,10 +22,13 @@ class Operations:
 
     def __init__(self, n: int, meter: Meter, slot_of: Mapping[core.Cell, str]) -> None:
         self.n, self.meter, self.slot_of = n, meter, slot_of
+        self._sizes: dict[core.Call, tuple[Widths, int]] = {}
 
     def call(self, term: core.Call, values: Sequence[Value], batch: Batch, live: Collection[str]) -> None:
-        symbol, widths = term.symbol, term.widths(self.n)
-        coins = term.coins.at(self.n)
+        if term not in self._sizes:
+            self.meter.work(0, 15)
+            self._sizes[term] = term.widths(self.n), term.coins.at(self.n)
+        symbol, (widths, coins) = term.symbol, self._sizes[term]
         arguments = [self._packed(value, type_, batch) for value, type_ in zip(values, term.types, strict=True)]
         if symbol.coins.coefficients:
             batch.keep(live)
@@ -34,7 +38,7 @@ class Operations:
         widest = checked_width(max(widths.result, coins, *widths.arguments))
         result: Column
         if all(isinstance(argument, int) for argument in arguments):
-            self.meter.work(widest, 4 if symbol.vectorised else _PYTHON_CALL)
+            self.meter.work(widest, 6 if symbol.vectorised else _PYTHON_CALL)
             result = symbol.apply(widths, *arguments)
         elif symbol.vectorised:
             self.meter.compute(batch.rows, widest)
