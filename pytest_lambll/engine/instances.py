@@ -21,8 +21,13 @@ def instantiate(problem: Problem, kind: Kind) -> Problem:
 
     `ideal` gives each a secret ideal function of its own, `constant` returns zeros, and `identity` returns the last
     argument that has the result's type, or else the last string, cut or padded with zeros.
+
+    The logical metric would see a stand-in's ledger, which an abstract function does not have. So there `ideal` gives
+    the observational problem, whose distance is no larger; or `identity`, if something `public` spoils that.
     """
-    if kind == "ideal":
+    observed = replace(problem, metric="observational")
+    if kind == "ideal" and (problem.metric == "observational" or not observed.public):
+        problem = observed
         return idealise(problem, {f: core.Ideal(f.name, f.order, f.span, f.key, f.value) for f in problem.abstract})
     return _replace_calls(problem, lambda call: _copying(call, ignore_argument=kind == "constant"))
 

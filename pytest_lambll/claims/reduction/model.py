@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ...engine.interface import Findings, Metric
+from ...engine.interface import Findings, Metric, Problem, pose
 from ...language import core
 from ...language.errors import NOWHERE, Span
 from ...language.scope import Module
@@ -41,6 +41,18 @@ class Argument:
     assumptions: Mapping[str, Assumption] = field(default_factory=dict)  # at least those that are named
     by: tuple[str, ...] = ()  # the claim's own `by`: reductions to find, in turn, for the last hop
     metric: Metric = "observational"
+
+    def problem(self, one: core.Term, other: core.Term) -> Problem:
+        """Two terms of the chain's type."""
+        return pose(one, other, self.chain[0].type, self.scope.cells, self.variables, self.metric)
+
+
+class Refused(Exception):
+    """A hop does not hold; `str()` says why."""
+
+    def __init__(self, reason: str, *details: str) -> None:
+        super().__init__("\n  ".join([reason, *(line for detail in details for line in detail.splitlines())]))
+        self.reason = reason
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,172 @@
+"""Candidate reductions: a game with each use of one key handed over to the assumption."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+from typing import Any, cast
+
+from ...engine.interface import Budget
+from ...language import core
+from ...language.calls import calls
+from ...language.errors import LambllError
+from ...language.rewrite import rewrite, substitute
+from ...language.types import Tensor, Type, U
+from .flatten import Flattener, Known, Tuple
+from .matching import HOLE
+from .model import Argument, Game
+from .patterns import Binding, Match, Offer, Side, groups, variables
+
+_REAL_SIZE = 128
+
+
+def candidates(game: core.Term, side: Game, argument: Argument, budget: Budget) -> Iterator[core.Term]:
+    """Terms with `HOLE` free that may equal the game when it is bound to the side. Those with most calls come first."""
+    type_, fixed = argument.chain[0].type, _fixed_references(game, side.term, argument)
+    oracles = _called_by_oracles(side.term)
+    # What an oracle does may be past matching step by step, and yet the game may call the very same definition.
+    for kept in [set(), oracles] if oracles else [oracles]:
+        pattern, flat = Side(side.term, side.type, kept, fixed, budget), Flattener(budget, kept)
+        residual = flat.game(game, type_, argument.variables, fixed)
+        found = []
+        for group in groups(pattern.matches(flat)):
+            budget.spend(30 * residual.size)
+            term = _Handover(pattern.offers, side.type).applied(residual, group)
+            found.append(rewrite(_named(term, flat.hints, {*argument.variables, *argument.scope.names}), _nested))
+        yield from sorted(found, key=lambda term: -_demand(term, type_))
+
+
+def _demand(term: core.Term, type_: Type) -> int:
+    try:
+        return calls(term, type_, HOLE).at(_REAL_SIZE)
+    except LambllError:
+        return 0
+
+
+def _fixed_references(game: core.Term, side: core.Term, argument: Argument) -> list[core.Ref]:
+    """The references that nothing sets after an initialiser that touches no other state: keys, for instance."""
+    starts = {ref: ref.initialiser for ref in argument.scope.cells if isinstance(ref, core.Ref) and ref.initialiser}
+    written = {node.ref for node in core.subterms(game, side, *starts.values()) if isinstance(node, core.Set)}
+    return [
+        ref
+        for ref, start in starts.items()
+        if ref in game.mentions | side.mentions
+        and ref not in written
+        and not any(isinstance(declared, core.Cell) for declared in start.mentions)
+    ]
+
+
+def _called_by_oracles(side: core.Term) -> set[core.Named]:
+    bangs = [node for node in core.subterms(side) if isinstance(node, core.Bang)]
+    found: set[core.Named] = set()
+    pending: list[core.Node] = [bang.body for bang in bangs]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, core.App) and isinstance(node.function, core.Named):
+            found.add(node.function)
+        elif not isinstance(node, core.Named):
+            pending += node.children()
+    return found
+
+
+class _Handover:
+    """Rewrites a flattened game, in which every variable has a name of its own."""
+
+    def __init__(self, offers: list[Offer], type_: Type) -> None:
+        self._offers, self._numbers = offers, count(1)
+        self._splits: list[core.Split] = []
+        self._handles: list[core.Var] = []  # one for each offer
+        self._queries: set[core.Node] = set()
+        self._unpack(core.Var(HOLE), type_)
+
+    def _unpack(self, value: core.Var, type_: Type) -> None:
+        offer = self._offers[len(self._handles)]
+        if isinstance(type_, Tensor) and not (offer.kind == "value" and offer.type == type_):
+            left, right = self._fresh(), self._fresh()
+            self._splits.append(core.Split(left, right, type_, value, core.Return(core.UNIT)))
+            self._unpack(core.Var(left), type_.left)
+            self._unpack(core.Var(right), type_.right)
+        else:
+            self._handles.append(value)
+
+    def applied(self, game: core.Term, matches: list[Match]) -> core.Term:
+        by_name = {match.at: match for match in reversed(matches)}
+
+        def hand_over(node: core.Node) -> core.Node:
+            if isinstance(node, core.Let) and node.name in by_name:
+                return self._handed_over(node, by_name[node.name])
+            return node
+
+        term = rewrite(game, hand_over)
+        for split in reversed(self._splits):
+            term = replace(split, body=term)
+        return rewrite(term, self._without_dead_code)
+
+    def _handed_over(self, let: core.Let, match: Match) -> core.Term:
+        offer, handle = self._offers[match.place], self._handles[match.place]
+        if offer.kind == "value":
+            return substitute(let.body, let.name, handle)
+        query: core.Term = core.Der(handle)
+        if offer.takes and offer.argument:
+            if (argument := _filled(offer.argument, offer.takes, match.binding)) is None:
+                return let
+            query = core.App(query, argument, offer.takes)
+        self._queries.add(query)
+        name, body = self._receiving(offer.answer, offer.type, match.binding, let.body)
+        return core.Let(name, offer.type, query, body)
+
+    def _receiving(self, answer: Known, type_: Type, binding: Binding, body: core.Term) -> tuple[str, core.Term]:
+        """A name for the answer, and the body with the answer's parts in place of the game's own."""
+        if isinstance(answer, Tuple) and isinstance(type_, Tensor) and not answer.whole:
+            left, body = self._receiving(answer.left, type_.left, binding, body)
+            right, body = self._receiving(answer.right, type_.right, binding, body)
+            return (name := self._fresh()), core.Split(left, right, type_, core.Var(name), body)
+        own = next((binding.get(name) for name in variables(answer)), None)
+        return own.name if isinstance(own, core.Var) else self._fresh(), body
+
+    def _without_dead_code(self, node: core.Node) -> core.Node:
+        match node:
+            case core.Split(left, right, _, _, body) if body.free.isdisjoint([left, right]):
+                return body
+            case core.Let(name, _, bound, body) if name not in body.free:
+                return body if isinstance(bound, core.Call | core.AbstractCall) or bound in self._queries else node
+            case core.Let(name, _, bound, core.Return(core.Var(returned))) if returned == name:
+                return bound
+        return node
+
+    def _fresh(self) -> str:
+        return f"%part{next(self._numbers)}"
+
+
+def _filled(pattern: Known, type_: Type, binding: Binding) -> core.Value | None:
+    """An oracle's argument, in the game's values."""
+    if isinstance(pattern, Tuple) and isinstance(type_, Tensor):
+        left, right = _filled(pattern.left, type_.left, binding), _filled(pattern.right, type_.right, binding)
+        return core.Pair(left, right) if left and right else None
+    value = binding.get(cast(core.Var, pattern).name, core.UNIT if type_ == U else None)
+    return value if isinstance(value, core.Var | core.Const) else None
+
+
+def _nested(node: core.Node) -> core.Node:
+    """Move a step into the next one if only that uses it: the shape in which the printer writes them as one."""
+    match node:
+        case core.Let(name, _, _, core.Let() as then) if name.startswith("%") and name in then.bound.free:
+            if name not in then.body.free:
+                return replace(then, bound=cast(core.Term, _nested(replace(node, body=then.bound))))
+    return node
+
+
+def _named(term: core.Term, hints: Mapping[str, str], taken: set[str]) -> core.Term:
+    """The term with the user's names for its variables, numbered where several had one name."""
+    names: dict[str, str] = {}
+    for name in (name for node in core.subterms(term) for name in node.bound_names()):
+        if name in hints and name not in names:
+            stem = hints[name].rstrip("'")
+            names[name] = next(new for k in count(1) if (new := f"{stem}_{k}" if k > 1 else stem) not in taken)
+            taken.add(names[name])
+
+    def rule(node: core.Node) -> core.Node:
+        fields = ("name",) if isinstance(node, core.Var) else node.BINDERS
+        changes: dict[str, Any] = {f: names[getattr(node, f)] for f in fields if getattr(node, f) in names}
+        return replace(node, **changes) if changes else node
+
+    return rewrite(term, rule)

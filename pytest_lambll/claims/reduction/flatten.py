@@ -1,0 +1,188 @@
+"""A game with its definitions, tuples and closures seen through, so that each use of a key stands in the open.
+
+Nothing here is trusted: what is built from a flattened game is proved equal to the game afterwards.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import TypeAlias, cast
+
+from ...engine.interface import Budget
+from ...language import core
+from ...language.rewrite import with_children
+from ...language.types import Arrow, Graded, Tensor, Type
+
+_STEP = 10
+
+
+@dataclass(frozen=True)
+class Tuple:
+    left: "Known"
+    right: "Known"
+    whole: core.Var | None = None  # the variable that it was taken out of
+
+
+@dataclass(frozen=True)
+class Closure:
+    node: core.Lam | core.Bang
+    env: Mapping[str, "Known"]
+
+
+Known: TypeAlias = core.Var | core.Const | Tuple | Closure
+
+
+@dataclass(frozen=True)
+class Step:
+    """`let name = term`, where `term` is an operation on `operands`, or has none that can be seen."""
+
+    name: str
+    type: Type
+    term: core.Term
+    operands: tuple[Known, ...] | None = None
+
+
+class Flattener:
+    """Every variable that it makes has a name of its own. `steps` has all their definitions, in order."""
+
+    def __init__(self, budget: Budget, kept: Collection[core.Named] = ()) -> None:
+        self._budget, self._kept = budget, kept
+        self._block: list[Step | core.Split] = []
+        self._constants: dict[core.Ref, Known] = {}
+        self._numbers = count(1)
+        self.steps: dict[str, Step] = {}
+        self.parts: dict[str, tuple[str, int]] = {}  # a component of a tuple: the tuple, and the side
+        self.hints: dict[str, str] = {}  # what the user called a variable
+
+    def game(self, term: core.Term, type_: Type, variables: Mapping[str, Type], fixed: list[core.Ref]) -> core.Term:
+        """The references in `fixed` keep their initial values, and become variables."""
+
+        def run() -> Known:
+            self.fix(fixed)
+            return self.run(term, {name: self._opened(core.Var(name), t) for name, t in variables.items()}, type_)
+
+        return self._residual_block(run, type_)
+
+    def fix(self, refs: list[core.Ref]) -> None:
+        for ref in refs:
+            self._constants[ref] = self._bound(ref.name, self.run(cast(core.Term, ref.initialiser), {}, ref.type))
+
+    def parameter(self, type_: Type) -> tuple[str, Known]:
+        name = self._fresh()
+        return name, self._opened(core.Var(name), type_)
+
+    def run(self, term: core.Term, env: Mapping[str, Known], type_: Type) -> Known:
+        self._budget.spend(_STEP + len(term.free))
+        env = {name: env[name] for name in term.free}
+        match term:
+            case core.App(core.Named() as function, argument) if function in self._kept:
+                given = self._known(argument, env)
+                return self._step(replace(term, argument=self._value(given, term.type)), type_, (given,))
+            case core.Named():
+                return self.run(term.body, {}, type_)
+            case core.Return(value):
+                return self._known(value, env)
+            case core.Let(name, bound_type, bound, body):
+                return self.run(body, env | {name: self._bound(name, self.run(bound, env, bound_type))}, type_)
+            case core.Split(left, right, _, pair, body):
+                both = cast(Tuple, self._known(pair, env))
+                return self.run(
+                    body, env | {left: self._bound(left, both.left), right: self._bound(right, both.right)}, type_
+                )
+            case core.Der(value):
+                return self.force(self._known(value, env), type_)
+            case core.App(function, argument, takes):
+                return self.call(self.run(function, env, Arrow(takes, type_)), self._known(argument, env), takes, type_)
+            case core.If(guard, then, otherwise):
+                if isinstance(test := self._known(guard, env), core.Const):
+                    return self.run(then if test.value else otherwise, env, type_)
+                one = self._residual_block(lambda: self.run(then, env, type_), type_)
+                other = self._residual_block(lambda: self.run(otherwise, env, type_), type_)
+                return self._step(core.If(cast(core.Var, test), one, other, span=term.span), type_)
+            case core.Loop(_, name, state, start, body):
+                first = self._residual_block(lambda: self.run(start, env, state), state)
+                round_ = self._function(Closure(core.Lam(name, state, body), env), state)
+                return self._step(replace(term, name=round_.name, start=first, body=round_.body), state)
+            case core.Get(ref) if ref in self._constants:
+                return self._constants[ref]
+        operands = tuple(self._known(cast(core.Value, child), env) for child in term.children())
+        operation = with_children(term, [self._value(operand) for operand in operands])
+        return self._step(operation, type_, operands if isinstance(term, core.Call | core.AbstractCall) else None)
+
+    def force(self, bang: Known, type_: Type) -> Known:
+        if isinstance(bang, Closure):
+            return self.run(bang.node.body, bang.env, type_)
+        return self._step(core.Der(self._value(bang)), type_)
+
+    def call(self, function: Known, argument: Known, takes: Type, type_: Type) -> Known:
+        if isinstance(function, Closure) and isinstance(node := function.node, core.Lam):
+            return self.run(node.body, {**function.env, node.name: self._bound(node.name, argument)}, type_)
+        callee: core.Term = core.Return(self._value(function))
+        last = self._block[-1] if self._block else None
+        if isinstance(last, Step) and isinstance(function, core.Var) and last.name == function.name:
+            callee = last.term  # A bare function cannot be bound.
+            self._block.pop()
+        return self._step(core.App(callee, self._value(argument, takes), takes), type_)
+
+    def _known(self, value: core.Value, env: Mapping[str, Known]) -> Known:
+        match value:
+            case core.Var(name):
+                return env[name]
+            case core.Const():
+                return value
+            case core.Pair(left, right):
+                return Tuple(self._known(left, env), self._known(right, env))
+        return Closure(value, env)
+
+    def _value(self, known: Known, type_: Type | None = None) -> core.Value:
+        """A closure is written at the type that is asked of it, so that it claims no more calls than it needs."""
+        match known, type_:
+            case Tuple(left, right, whole), _:
+                types = (type_.left, type_.right) if isinstance(type_, Tensor) else (None, None)
+                return whole or core.Pair(self._value(left, types[0]), self._value(right, types[1]))
+            case Closure(node, _), Graded(grade, body):
+                return core.Bang(grade, self._residual_block(lambda: self.force(known, body), body), span=node.span)
+            case Closure(), Arrow(_, result):
+                return self._function(known, result)
+        return cast(core.Value, known)
+
+    def _function(self, function: Closure, result: Type) -> core.Lam:
+        name, takes = self._fresh(), cast(core.Lam, function.node).type
+        body = self._residual_block(
+            lambda: self.call(function, self._opened(core.Var(name), takes), takes, result), result
+        )
+        return core.Lam(name, takes, body, span=function.node.span)
+
+    def _residual_block(self, run: Callable[[], Known], type_: Type) -> core.Term:
+        outer, self._block = self._block, []
+        term: core.Term = core.Return(self._value(run(), type_))
+        for step in reversed(self._block):
+            self._budget.spend(_STEP + len(term.free))
+            term = (
+                core.Let(step.name, step.type, step.term, term) if isinstance(step, Step) else replace(step, body=term)
+            )
+        self._block = outer
+        return term
+
+    def _step(self, term: core.Term, type_: Type, operands: tuple[Known, ...] | None = None) -> Known:
+        step = Step(self._fresh(), type_, term, operands)
+        self._block.append(step)
+        self.steps[step.name] = step
+        return self._opened(core.Var(step.name), type_)
+
+    def _opened(self, variable: core.Var, type_: Type) -> Known:
+        if not isinstance(type_, Tensor):
+            return variable
+        left, right = self._fresh(), self._fresh()
+        self.parts |= {left: (variable.name, 0), right: (variable.name, 1)}
+        self._block.append(core.Split(left, right, type_, variable, core.Return(core.UNIT)))
+        return Tuple(self._opened(core.Var(left), type_.left), self._opened(core.Var(right), type_.right), variable)
+
+    def _bound(self, name: str, known: Known) -> Known:
+        variable = known.whole if isinstance(known, Tuple) else known
+        if isinstance(variable, core.Var) and variable.name.startswith("%") and not name.startswith("%"):
+            self.hints.setdefault(variable.name, name)
+        return known
+
+    def _fresh(self) -> str:
+        return f"%v{next(self._numbers)}"

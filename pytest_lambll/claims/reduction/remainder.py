@@ -1,0 +1,104 @@
+"""The computed hops, and the sum of their distances."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from ...engine import congruence
+from ...engine.analysis import analyse
+from ...engine.interface import Budget, ClosedForm, Findings, Growth, Interval, Plan, Problem
+from ...language.scope import Module
+from ..magnitude import spell
+from ..result import Verdict
+from ..verdict import certified, disagreement, holding, judge
+from .model import Refused
+
+_GROWTHS: tuple[Growth, ...] = ("zero", "negligible", "non-negligible")
+_ZERO = ClosedForm("0", "zero", 1, lambda n: Fraction(0))
+
+
+@dataclass(frozen=True)
+class Computed:
+    """An upper bound on one hop."""
+
+    points: dict[int, Interval]  # all certain
+    form: ClosedForm | None
+    summary: str
+    doubt: str | None = None  # why it may not be negligible
+    notes: tuple[str, ...] = ()
+
+
+EQUAL = Computed({}, _ZERO, "equal")
+
+
+def compute(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Computed:
+    """Raises Refused where there is no bound worth having."""
+    findings = analyse(problem, scope, plan, budget)
+    if conflict := disagreement(findings):
+        raise Refused(f"the engines disagree, which is a fault in pytest-lambll: {conflict}")
+    form, points = findings.upper, certified(findings.points)
+    if form and form.growth == "zero":
+        return EQUAL
+    verdict, largest = verdict_on(findings), max(points, default=0)
+    if findings.refuted:
+        raise Refused(findings.refuted, *_evidence(problem, findings))
+    if not (form and form.growth == "negligible") and not any(point.upper < 1 for point in points.values()):
+        apart = bool(points) and points[largest].lower == 1
+        reason = "its games are at distance 1" if apart else "no bound on the distance of its games was found"
+        reason += " that holds for every abstract function" if problem.abstract and not apart else ""
+        raise Refused(reason, *_evidence(problem, findings), *dict.fromkeys(findings.notes))
+
+    doubt = None
+    if verdict not in ("zero", "negligible"):
+        state = "is not negligible" if verdict == "non-negligible" else "was not shown to be negligible"
+        doubt = str(Refused(f"its distance {state}", *_evidence(problem, findings)))
+    elif form and form.growth == "non-negligible":
+        form = None
+    if form:
+        summary = f"distance {'' if findings.closed_form else 'at most '}{form.text}"
+    else:
+        summary = (
+            f"distance {'' if points[largest].exact else 'at most '}{spell(points[largest].upper)} at n = {largest}"
+        )
+    return Computed(points, form, summary, doubt, tuple(findings.notes))
+
+
+def verdict_on(findings: Findings) -> Verdict:
+    """As a claim would judge them: a range of n ends where nothing more is known."""
+    points = dict(sorted(findings.points.items()))
+    while points and (points[max(points)].lower, points[max(points)].upper) == (0, 1):
+        points.popitem()
+    return judge(replace(findings, points=points)).verdict
+
+
+def _evidence(problem: Problem, findings: Findings) -> list[str]:
+    lines = ["its games first differ where", *lines] if (lines := congruence.first_difference(problem)) else []
+    if findings.attack:
+        lines.append(f"this attack has advantage {findings.attack.advantage}:")
+        lines += [f"  {line}" for line in findings.attack.source.splitlines()]
+    return lines
+
+
+def total(hops: Sequence[Computed], sizes: Sequence[int]) -> Findings:
+    """The triangle inequality. It gives upper bounds only: two hops may cancel."""
+    hops = [hop for hop in hops if hop is not EQUAL]
+    points = {}
+    for n in sizes:
+        bounds = [hop.points[n].upper if n in hop.points else holding(hop.form, n) for hop in hops]
+        if None not in bounds:
+            engines = dict.fromkeys(hop.points[n].engine if n in hop.points else "symbolic" for hop in hops)
+            upper = min(sum(filter(None, bounds), Fraction(0)), Fraction(1))
+            points[n] = Interval(Fraction(0), upper, " + ".join(engines) or "congruence")
+    notes = [note for hop in hops for note in hop.notes]
+    if not hops:
+        return Findings(points, _ZERO, _ZERO, notes=notes)
+    forms = [hop.form for hop in hops if hop.form]
+    if len(forms) < len(hops):
+        return Findings(points, notes=notes)
+    summed = ClosedForm(
+        " + ".join(form.text for form in forms),
+        max((form.growth for form in forms), key=_GROWTHS.index),
+        max(form.holds_from for form in forms),
+        lambda n: sum((form.at(n) for form in forms), Fraction(0)),
+    )
+    return Findings(points, upper=summed, notes=notes)
