@@ -1,6 +1,6 @@
 """What every engine is asked, and what it answers."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
@@ -121,15 +121,16 @@ def pose(
         linked = linked.union(*joined)
     cells = tuple(sorted((d for d in linked if isinstance(d, core.Cell)), key=lambda cell: cell.order))
 
-    def initialised(term: core.Term) -> core.Term:
-        for cell in reversed(cells):
-            if isinstance(cell, core.Ref) and cell.initialiser:
-                store = core.Let("%initial", cell.type, cell.initialiser, core.Set(cell, core.Var("%initial")))
-                term = core.Let("%initialised", U, store, term)
-        return term
-
     used = {name: t for name, t in (variables or {}).items() if name in left.free | right.free}
-    return Problem(initialised(left), initialised(right), type_, used, cells, metric)
+    return Problem(initialised(left, cells), initialised(right, cells), type_, used, cells, metric)
+
+
+def initialised(term: core.Term, cells: Sequence[core.Cell]) -> core.Term:
+    for cell in reversed(cells):
+        if isinstance(cell, core.Ref) and cell.initialiser:
+            store = core.Let("%initial", cell.type, cell.initialiser, core.Set(cell, core.Var("%initial")))
+            term = core.Let("%initialised", U, store, term)
+    return term
 
 
 @dataclass(frozen=True)

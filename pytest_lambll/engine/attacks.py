@@ -1,0 +1,100 @@
+"""Finding an attack, and turning its text back into two closed games, so that what is printed is what is run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from ..language import core
+from ..language.errors import LambllError, Source
+from ..language.poly import ONE
+from ..language.scope import Module
+from ..language.types import Arrow, B, Graded, Tensor, Type
+from . import symbolic
+from .instances import instantiate
+from .interface import Budget, Exhausted, Problem, Unsupported, initialised
+
+_MOST_CALLS = 12
+
+
+@dataclass(frozen=True)
+class Candidate:
+    source: str
+    games: Problem  # the two sides under the attack
+    promise: Fraction
+
+
+def candidates(problem: Problem, scope: Module, budget: Budget, enough: Fraction) -> list[Candidate]:
+    """Well-typed attacks, the most promising first, and each the shortest of its kind."""
+    found: list[Candidate] = []
+    for constant_queries in (False, True):
+        try:
+            for promise, written in _improving(problem, scope, budget, enough, constant_queries):
+                if games := _under_attack(problem, scope, written):
+                    found.insert(0, Candidate(written.source, games, promise))
+        except Unsupported:
+            continue  # The games may be linear once the queries are constants.
+        except Exhausted:
+            pass
+        break
+    return found
+
+
+def _improving(
+    problem: Problem, scope: Module, budget: Budget, enough: Fraction, constant_queries: bool
+) -> Iterator[tuple[Fraction, symbolic.Written]]:
+    ideal = instantiate(problem, "ideal") if problem.abstract else problem
+    publics = sum((p.public or ONE).at(1) * (1 + p.permutation) for p in problem.public)
+    possible = sum(map(_calls, [problem.type, *problem.variables.values()])) + publics
+    best = Fraction(0)
+    for calls in range(min(possible, _MOST_CALLS) + 1):
+        promise, written = symbolic.attack(ideal, scope, budget, calls, constant_queries)
+        if written and promise > best:
+            best = promise
+            yield promise, written
+            budget = budget.share(budget.left // 4)  # What is left to gain is only a better attack.
+        if best >= enough:
+            return
+
+
+def _calls(type_: Type) -> int:
+    """At least as many calls as a value of the type allows, on either side of it."""
+    match type_:
+        case Tensor(one, other):
+            return _calls(one) + _calls(other)
+        case Arrow(one, other):
+            return 1 + _calls(one) + _calls(other)
+        case Graded(grade, body):
+            return grade.at(1) * (_calls(body) + (not isinstance(body, Arrow)))
+        case _:
+            return 0
+
+
+def _under_attack(problem: Problem, scope: Module, written: symbolic.Written) -> Problem | None:
+    try:
+        extended = scope.extend(Source("<attack>", written.source))
+    except LambllError:
+        return None  # The search's adversary is a little freer than the type system is.
+    defined = extended.definitions
+    memory = tuple(entity for name, entity in extended.names.items() if name not in scope.names)
+    refs = tuple(entity for entity in memory if isinstance(entity, core.Ref))
+
+    def attacked(side: core.Term) -> core.Term:
+        if written.observer:
+            observer = defined[written.observer]
+            if isinstance(problem.type, Arrow):
+                side = core.App(observer, core.Bang(ONE, side), Graded(ONE, problem.type))
+            else:
+                side = core.Let("%seen", problem.type, side, core.App(observer, core.Var("%seen"), problem.type))
+        for name, definition in written.variables.items():
+            side = core.Let(name, problem.variables[name], defined[definition], side)
+        return initialised(side, refs)
+
+    return replace(
+        problem,
+        left=attacked(problem.left),
+        right=attacked(problem.right),
+        type=B,
+        variables={},
+        cells=problem.cells + refs,
+        metric="observational",
+    )

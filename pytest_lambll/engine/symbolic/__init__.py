@@ -1,0 +1,116 @@
+"""Distances whose cost does not depend on the width of a string, at one n or for all large n.
+
+Everything here raises `Unsupported` or `Exhausted` rather than approximate.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ...language.limits import deep_recursion
+from ...language.scope import Module
+from ...language.types import B
+from ..interface import Budget, ClosedForm, Growth, Interval, Problem
+from . import transcripts
+from .attack_text import Written, write
+from .first_order import measure
+from .formulas import expanded, formula
+from .ratio import Ratio, fraction
+from .scale import LargeN, Scale, Weight
+from .strategy import strategy
+from .tree import Search
+
+__all__ = ["Bounds", "Written", "attack", "bound", "closed_form", "distance", "equal_at", "equal_from", "proved_bounds"]
+
+NAME = "symbolic"
+
+
+@dataclass(frozen=True)
+class Bounds:
+    lower: ClosedForm | None
+    upper: ClosedForm
+    gain: Fraction  # the part of the upper bound that is not due to bad events: what an attack can hope for
+
+
+@deep_recursion()
+def distance(problem: Problem, n: int, budget: Budget, lossy: bool = False) -> Interval:
+    """Of first-order games. With `lossy`, light branches go into the interval when the budget cannot carry them."""
+    found = measure(problem, Scale(n), budget, lossy)
+    return Interval(fraction(found.lower), fraction(found.upper), NAME, found.witness)
+
+
+@deep_recursion()
+def closed_form(problem: Problem, budget: Budget) -> tuple[ClosedForm, tuple[str, ...]]:
+    """The exact distance of first-order games, and a witness."""
+    scale = LargeN()
+    found = measure(problem, scale, budget)
+    return _form(scale, found.upper, formula(found.upper)), found.witness
+
+
+@deep_recursion()
+def bound(problem: Problem, n: int, budget: Budget) -> Interval:
+    """On the observational distance, against every adversary."""
+    gain, charges = _search(problem, Scale(n), budget)
+    lower = gain - charges if _is_plain(problem) else 0
+    return Interval(fraction(lower) if lower > 0 else Fraction(0), min(fraction(gain + charges), Fraction(1)), NAME)
+
+
+@deep_recursion()
+def proved_bounds(problem: Problem, budget: Budget) -> Bounds:
+    scale = LargeN()
+    gain, charges = _search(problem, scale, budget)
+    upper = _form(scale, gain + charges, expanded(gain + charges))
+    lower = None
+    if _is_plain(problem) and scale.sign(gain - charges) > 0:
+        lower = _form(scale, gain - charges, expanded(gain - charges))
+    return Bounds(lower, upper, gain.at(1))
+
+
+def _is_plain(problem: Problem) -> bool:
+    """Whether there is nothing to choose, so that the gain is attained."""
+    return problem.type == B and not (problem.variables or problem.unknown_refs or problem.abstract)
+
+
+def _search(problem: Problem, scale: Scale, budget: Budget) -> tuple[Weight, Weight]:
+    def exactly(weight: Weight) -> Weight:
+        return scale.fraction(int(weight.p), int(weight.q))
+
+    outcome = scale.solve(lambda: Search(problem, scale, budget).run(), budget)
+    gain = max(outcome.gains)
+    charges = (exactly(weight) * scale.power(-bits) for bits, weight in outcome.charges.items())
+    return exactly(gain) if gain > 0 else scale.zero, sum(charges, scale.zero)
+
+
+def _form(scale: LargeN, value: Ratio, text: str) -> ClosedForm:
+    growth: Growth = "zero" if not scale.sign(value) else "negligible" if value.vanishes else "non-negligible"
+    return ClosedForm(text, growth, scale.holds_from, value.at)
+
+
+@deep_recursion()
+def equal_at(problem: Problem, n: int, budget: Budget) -> bool:
+    """Whether the observational distance is certainly zero."""
+    return transcripts.indistinguishable(problem, Scale(n), budget)
+
+
+@deep_recursion()
+def equal_from(problem: Problem, budget: Budget) -> int | None:
+    """An n from which the observational distance is certainly zero."""
+    scale = LargeN()
+    return scale.holds_from if transcripts.indistinguishable(problem, scale, budget) else None
+
+
+@deep_recursion()
+def attack(
+    problem: Problem, module: Module, budget: Budget, calls: int, constant_queries: bool = False
+) -> tuple[Fraction, Written | None]:
+    """The best linear attack with so many calls, and the advantage that it promises. Only running it certifies that."""
+    scale = LargeN(counts_at=1)  # A term's uses must fit their grades at every n, and grades are least at n = 1.
+
+    def attempt() -> tuple[Fraction, Written | None]:
+        search = Search(problem, scale, budget, calls, constant_queries)
+        outcome = search.run()
+        gain = max(outcome.gains)
+        if gain <= 0:
+            return Fraction(0), None
+        return fraction(gain), write(strategy(outcome, outcome.gains.index(gain), budget), search.arena, scale, module)
+
+    return scale.solve(attempt, budget)

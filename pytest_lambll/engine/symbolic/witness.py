@@ -1,0 +1,79 @@
+"""Where two first-order games differ most, for a person to read."""
+
+from collections.abc import Iterator, Sequence
+from functools import cmp_to_key
+from math import log2
+
+from ...language.types import Bool, Str, Type, leaves
+from .formulas import formula
+from .lattice import Excess
+from .linear import Block, assigning, each_variable, eliminating, pivot, variables
+from .ratio import Ratio
+from .scale import UNBOUNDED, Scale, Weight
+from .spelling import generic_constants, literal, pieces_of, shaped, xor_of
+
+_OUTCOMES = 2
+
+
+def witness(scale: Scale, found: Excess, inputs: Sequence[tuple[str, Type]], result: Type) -> tuple[str, ...]:
+    if not found.cells:
+        return ()
+    widths = [w for _, type_ in [*inputs, ("", result)] for leaf in leaves(type_) for w in pieces_of(scale, leaf)]
+    coordinates = [(1 << i, 0, width) for i, width in enumerate(widths)]
+    given = sum(len(pieces_of(scale, leaf)) for _, type_ in inputs for leaf in leaves(type_))
+    within = eliminating(found.inputs)
+    free = [block for block in coordinates[:given] if not block[0] & sum(map(pivot, found.inputs))]
+    chosen = assigning(generic_constants(free, [tuple(map(within, system)) for system in found.but_not]))
+
+    blocks = iter([chosen(within(block)) for block in coordinates])
+    lines = [f"{name} = {_value(scale, type_, blocks, {})}" for name, type_ in inputs]
+    by_weight = cmp_to_key(lambda a, b: _compare(a[1], b[1]))
+    cells = sorted(found.cells, key=by_weight)
+    for side, sign, likeliest in (("left", 1, cells[::-1]), ("right", -1, cells)):
+        for flat, weight in likeliest[:_OUTCOMES]:
+            if _compare(weight, scale.zero) == sign:
+                blocks = iter([chosen(within(eliminating(flat)(block))) for block in coordinates[given:]])
+                outcome = _value(scale, result, blocks, {})
+                stored = " with some store" if variables(flat) >> len(coordinates) else ""
+                lines.append(
+                    f"{outcome}{stored} is likelier on the {side}, by {_amount(weight if sign > 0 else -weight)}"
+                )
+    return tuple(lines)
+
+
+def _compare(one: Weight, other: Weight) -> int:
+    """Not through the scale, since the order of these lines must not narrow where a closed form holds."""
+    if isinstance(one, Ratio):
+        return int((one - other).numerator.leading_coefficient() > 0) - int(
+            (other - one).numerator.leading_coefficient() > 0
+        )
+    return int(one > other) - int(one < other)
+
+
+def _amount(weight: Weight) -> str:
+    if isinstance(weight, Ratio):
+        return formula(weight)
+    if weight.height_bits() < 32:
+        return str(weight)
+    return f"about 2^{log2(int(weight.p)) - log2(int(weight.q)):.1f}"
+
+
+def _value(scale: Scale, type_: Type, blocks: Iterator[Block], names: dict[int, str]) -> str:
+    """A value in which `x1`, `x2`, … stand for any strings."""
+
+    def piece(block: Block) -> str:
+        used = [names.setdefault(variable, f"x{len(names) + 1}") for variable in each_variable(block[0])]
+        return xor_of(used, literal(block[1], block[2]) if block[1] or not used else None)
+
+    def component(leaf: Type) -> str:
+        own = [next(blocks) for _ in pieces_of(scale, leaf)]
+        if isinstance(leaf, Bool):
+            return piece(own[0]) if own[0][0] else "true" if own[0][1] else "false"
+        if isinstance(leaf, Str) and not variables(own) and scale.width(leaf.length) < UNBOUNDED:
+            value = 0
+            for _, part, width in own:
+                value = value << width | part
+            return literal(value, scale.width(leaf.length))
+        return " || ".join(map(piece, own)) or "()"
+
+    return shaped(type_, iter([component(leaf) for leaf in leaves(type_)]))
