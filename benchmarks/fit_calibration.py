@@ -1,4 +1,4 @@
-"""Measure the fit's error rates: `python -m benchmarks.fit_calibration [--curves 300] [--seed 0]`.
+"""Measure the fit's error rates: `python -m benchmarks.fit_calibration [--curves 300] [--seed 1]`.
 
 Each cell is "wrong / inconclusive": how many curves of a family the fit puts in the other class, and in neither.
 """
@@ -12,7 +12,7 @@ from tests.support.curves import NEGLIGIBLE, NON_NEGLIGIBLE, RANGES, generate, r
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--curves", type=int, default=300, help="for each family and range")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=1, help="the thresholds were chosen on seed 0")
     arguments = parser.parse_args()
 
     print("| family | " + " | ".join(RANGES) + " |")

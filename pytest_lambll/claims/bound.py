@@ -114,7 +114,7 @@ class _Evaluation:
         return int(value.height_bits()) if isinstance(value, fmpq) else self._precision
 
     def _charge(self, bits: int) -> None:
-        self._budget.spend(4 + bits * isqrt(bits) // 6_000)  # a gcd, the dearest step, grows about so
+        self._budget.spend(10 + bits * isqrt(bits) // 6_000)  # a gcd, the dearest step, grows about so
 
     def _checked(self, value: Value, span: Span) -> Value:
         if isinstance(value, fmpq):
@@ -166,7 +166,7 @@ class _Evaluation:
                 return root ** int(exponent.p)
         if not base > 0:
             raise _Imprecise
-        self._charge(8 * self._precision)
+        self._charge(4_000 + 8 * self._precision)
         logarithm = arb(base).log() * exponent
         if abs(logarithm) > VALUE_BITS:
             raise self._too_large(span)

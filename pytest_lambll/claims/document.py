@@ -111,7 +111,7 @@ class _Parser(yaml.BaseLoader):
 class _Composer:
     def __init__(self, source: Source, parser: _Parser) -> None:
         self._source = source
-        self._next_event: Callable[[], object] = parser.get_event
+        self._next_event: Callable[[], Any] = parser.get_event
         self._anchors: dict[str, tuple[Node, int]] = {}  # with the characters that each stands for
         self._aliased = 0
 
