@@ -8,7 +8,7 @@ from math import comb, perm
 import pytest
 
 from pytest_lambll.engine import reference
-from pytest_lambll.engine.enumerate.adversary import best_advantage
+from pytest_lambll.engine.enumerate.adversary import best_advantage, search
 from pytest_lambll.engine.enumerate.resumable import meter
 from pytest_lambll.engine.enumerate.statistical import statistical_distance
 from pytest_lambll.engine.interface import DEFAULT_BUDGET, Budget, Exhausted, Unsupported
@@ -212,6 +212,12 @@ def test_the_budget_and_the_room_are_respected(monkeypatch):
     monkeypatch.setattr(meter, "ROOM", 1_000_000)
     with pytest.raises(Exhausted, match="room"):
         best_advantage(problem, 3, Budget(10**12))
+
+
+def test_an_endless_play_is_refused(monkeypatch):
+    monkeypatch.setattr(search, "_LONGEST_PLAY", 100)
+    with pytest.raises(Exhausted, match="longer than 100 moves"):
+        optimum("![1000000000] (flipcoin and flipcoin)", "![1000000000] flipcoin")
 
 
 def test_an_abstract_function_is_named():

@@ -10,9 +10,12 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from ...interface import Exhausted
 from .arena import Arena, Mixture, Move, Place, Reply, Sight, State
 
 Number: TypeAlias = int | fmpq
+
+_LONGEST_PLAY = 20_000  # each move takes three frames of Python's stack
 
 
 class Best(NamedTuple):
@@ -53,6 +56,7 @@ class Search:
     def __init__(self, arena: Arena) -> None:
         self._arena, self._meter = arena, arena.meter
         self._known: dict[frozenset[tuple[State, int]], Best] = {}
+        self._moves = 0  # from the root to the node being solved
 
     def expand(self, mixture: Mixture, move: Move) -> Branches:
         reply = self._arena.reply
@@ -71,17 +75,22 @@ class Search:
         self._meter.spend(3 + len(key) // 3)
         found = self._known.get(key)
         if found is None:
-            self._meter.keep(8 + len(key), 600 + 150 * len(key) + unit.bit_length())
+            self._meter.keep(8 + len(key), 600 + 150 * len(key))
             found = self._known[key] = self._solve(place, mixture)
         return found, unit
 
     def _solve(self, place: Place, mixture: Mixture) -> Best:
         positive, negative = _masses(mixture)
+        width = (positive + negative).bit_length()
+        self._meter.keep(width * len(mixture) // 256, width * len(mixture))
         # An observer can guess now. Where the game gives the result, any move beats these impossible values.
         floor = -1 - positive - negative
         gain: Number = floor if self._arena.boolean else max(positive - negative, 0)
         loss: Number = floor if self._arena.boolean else max(negative - positive, 0)
         gaining = losing = None
+        self._moves += 1
+        if self._moves > _LONGEST_PLAY:
+            raise Exhausted(f"a play is longer than {_LONGEST_PLAY} moves")
         for move in self._arena.moves(place, mixture) if gain < positive or loss < negative else ():
             found = self.weigh(self.expand(mixture, move), gain, loss)
             if found is not None:
@@ -91,6 +100,7 @@ class Search:
                     loss, losing = found.loss, move
                 if gain == positive and loss == negative:
                     break
+        self._moves -= 1
         return Best(gain, loss, gaining, losing)
 
     def weigh(self, branches: Branches, gain_to_beat: Number, loss_to_beat: Number) -> Best | None:
