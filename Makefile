@@ -18,7 +18,9 @@ lint: $(VENV)/.has-dev
 
 # Every script runs, and the target fails if any of them does.
 bench: $(VENV)/.has-bench
-	@status=0; for script in benchmarks/*.py; do echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
+	@status=0; for script in benchmarks/*.py; do \
+		echo "== $$script"; PYTHONPATH=. $(BIN)/python $$script || status=1; \
+	done; exit $$status
 
 wheel: $(BIN)/python
 	PYTHON=$(abspath $(BIN))/python .ci/check-install

@@ -2,6 +2,8 @@
 
 pytest loads this module in every project where the package is installed. So it imports the rest only once there is a
 game to collect or a report to write.
+
+PYTEST_DONT_REWRITE, for the reason that the package gives.
 """
 
 from collections.abc import Generator

@@ -41,6 +41,8 @@ class _Enquiry:
             self.answer = symbols_for(self.path, session)
         except LambllError as error:
             self.answer = error
+        # Nobody reads the summary, and other plugins take seconds to add to it.
+        session.config.pluginmanager.unregister(name="terminalreporter")
         return True
 
 
@@ -50,7 +52,8 @@ def _ask_pytest(path: Path) -> Mapping[str, Symbol]:
     output = io.StringIO()
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
         # pytest writes a JUnit file that the ini file asks for even when it runs nothing.
-        pytest.main([str(enquiry.path), "--collect-only", "--capture=no", "--junit-xml="], plugins=[enquiry])
+        options = ["--collect-only", "--capture=no", "--junit-xml=", "-p", "pytest_lambll.plugin"]
+        pytest.main([str(enquiry.path), *options], plugins=[enquiry])
     if isinstance(enquiry.answer, LambllError):
         raise enquiry.answer
     if enquiry.answer is None:

@@ -1,7 +1,7 @@
 """Keeps pytest from rewriting this package's assertions, as it would those of any plugin.
 
 Rewriting ignores the bytecode that pip compiled. Where bytecode cannot be written, as in most containers, it would add
-seconds to every run.
+about half a second to every run.
 """
 
 import sys

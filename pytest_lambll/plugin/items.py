@@ -52,9 +52,11 @@ class ClaimsFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         with contextlib.chdir(home(self.config)):
             claims = claims_in(self.path)
+        file = relative(self.path, self.config.rootpath)
         for position, name in enumerate(item_names(claim.name for claim in claims)):
-            # Left to itself, pytest 9 gives a name with brackets an id that `--lf` does not match.
-            nodeid = f"{self.nodeid}::{name}"
+            # pytest's own id does not match under `--lf` when the name has brackets, and lacks the file's name when
+            # the file lies outside the rootdir.
+            nodeid = f"{file}::{name}"
             yield ClaimItem.from_parent(self, name=name, nodeid=nodeid, claim=claims[position], position=position)
 
 

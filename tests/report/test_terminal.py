@@ -1,0 +1,56 @@
+from dataclasses import replace
+from fractions import Fraction
+
+from pytest_lambll.report import terminal
+from tests.support.records import HOPS, exact, record
+
+THEOREM = {"hops": HOPS, "assumes": ("prf",), "theorem": "advantage ≤ Adv[prf](3 calls) + ε(n)", "bound": "3 / 2^n"}
+
+
+def test_an_attack_takes_the_place_of_the_witness():
+    broken = record(found="distance 1", attack="def attack(x : S[n]) : B =\n  x == zeros\n", witness=("m = 0b1",))
+    assert terminal.failure(broken, "a.claims.yaml:2", "pytest it").splitlines() == [
+        "a.claims.yaml:2: a claim",
+        "  expected   indistinguishable",
+        "  found      distance 1",
+        "  attack     def attack(x : S[n]) : B =",
+        "               x == zeros",
+        "  rerun      pytest it",
+    ]
+
+
+def test_without_an_attack_come_the_witness_and_both_ends_of_the_range():
+    text = terminal.failure(record(witness=("m = 0b1",), points=exact(lambda n: Fraction(1, n), range(1, 41))), "", "")
+    assert "  witness    m = 0b1\n  distances  n = 1   1     (enumerate)\n" in text
+    assert "n = 40  1/40" in text
+    assert "n = 20" not in text
+
+
+def test_a_refused_hop_is_named():
+    hops = (HOPS[0], replace(HOPS[1], accepted=False, summary="two holes", reduction=None))
+    assert "| hop 2 by prf is refused: two holes" in terminal.failure(record(hops=hops), "", "")
+
+
+def test_the_summary_has_one_line_a_claim_with_its_assumptions():
+    lines = terminal.summary([record("cpa", **THEOREM), record("pad", verdict="zero", points=exact(lambda n: 0))])
+    assert [line for line, _ in lines] == [
+        "a.claims.yaml",
+        "  passed  cpa  negligible  fitted  ≤ 3 / 2^n  8.0 bits at n = 8  assuming prf",
+        "  passed  pad  zero        fitted  0          ∞ bits at n = 8",
+    ]
+
+
+def test_a_theorem_is_shown_however_quiet_the_run():
+    quiet, usual = ("\n".join(terminal.details(record(**THEOREM), verbosity)) for verbosity in (-1, 0))
+    assert quiet.splitlines()[1:] == ["  assumes    prf", "  theorem    advantage ≤ Adv[prf](3 calls) + ε(n)"]
+    for part in ("wrap(ideal)", "hop 3: at most 3 / 2^n", "type: O -o B", "calls: 3", "steps: 41", "fun (o : O)"):
+        assert part in usual
+    assert terminal.details(record(), 0) == []
+
+
+def test_control_characters_never_reach_the_terminal():
+    nasty = "a\x1b[2J\r\x07\x9b\u202eb"
+    it = record(nasty, found=nasty, notes=(nasty,), closed_form=nasty, assumes=(nasty,), failures=(nasty,))
+    text = "\n".join([terminal.failure(it, nasty, nasty), *terminal.details(it, 2), terminal.summary([it])[1][0]])
+    assert text.replace("\n", "").isprintable()
+    assert r"a\x1b[2J" in text
