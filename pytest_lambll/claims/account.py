@@ -1,13 +1,15 @@
 """A claim's answer, put into words and curves."""
 
 import math
+from dataclasses import replace
+from fractions import Fraction
 
 from ..engine.interface import Findings
 from .magnitude import spell_interval
 from .question import Answer, Question
 from .result import Curve, Point, Result
 from .sizes import describe_sizes
-from .verdict import certified
+from .verdict import Points, certified, sampled
 
 _READABLE_N = 8  # a witness at a larger n is mostly digits
 _CURVE_POINTS = 48
@@ -25,8 +27,14 @@ def account(question: Question, findings: Findings, answer: Answer) -> Result:
     exact = None if question.claim.computational else findings.closed_form
     if findings.upper and findings.upper.growth == "zero" and not question.claim.computational:
         exact = findings.upper
-    points = findings.points
     notes = list(findings.notes)
+    samples, certain = sampled(findings.points), certified(findings.points)
+    idle = not answer.failures or not (certain and _telling(question, samples, certain[max(certain)].lower))
+    if samples and certain and idle and not question.required and answer.evidence != "sampled":
+        # Their wide intervals would pass for the claim's result at the largest n.
+        notes.append(f"samples at n = {describe_sizes(list(samples))} were taken as a check, and are not listed")
+        findings = replace(findings, points=certain)
+    points = findings.points
     if points and not question.required and (missing := [n for n in question.sizes if n not in points]):
         notes.append(f"n = {describe_sizes(missing)} of the default range was out of reach")
     return Result(
@@ -45,6 +53,13 @@ def account(question: Question, findings: Findings, answer: Answer) -> Result:
         curves=_curves(question, findings, answer),
         notes=tuple(dict.fromkeys(notes)),
     )
+
+
+def _telling(question: Question, samples: Points, certain_leak: Fraction) -> bool:
+    """Whether the samples may be why the claim fails."""
+    if any(point.lower > 0 or point.upper < certain_leak for point in samples.values()):
+        return True
+    return any(statement.refuted_at(samples) for statement in question.statements)
 
 
 def _found(question: Question, findings: Findings, answer: Answer, exact: bool) -> str:

@@ -39,7 +39,11 @@ def check(prepared: Prepared, options: Options | None = None, progress: Callable
     findings = question.reached(proof.remainder)
     if not proof.failures and _worth_sharpening(question, findings):
         again = _investigate(prepared, replace(plan, settled=lambda n, point: point.exact), budget)
-        findings = question.reached(_combined(findings, again.remainder))
+        if not again.hops:
+            findings = question.reached(_combined(findings, again.remainder))
+        elif not again.failures and again.remainder.points.keys() >= findings.points.keys():
+            # A chain's hops were judged together with its sum, so it is taken whole or not at all.
+            proof, findings = again, question.reached(again.remainder)
     seconds = time.perf_counter() - start
 
     if proof.failures:

@@ -45,4 +45,4 @@ def spell_interval(point: Interval) -> str:
         text = f"at least {spell(point.lower)}"
     else:
         text = f"between {spell(point.lower)} and {spell(point.upper)}"
-    return text if point.confidence is None else f"{text} with confidence {spell(point.confidence)}"
+    return text if point.confidence is None else f"{text} with confidence {float(point.confidence):.12g}"

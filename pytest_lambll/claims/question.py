@@ -19,7 +19,7 @@ _PASSES = {"equivalent": ("zero",), "indistinguishable": ("zero", "negligible"),
 @dataclass(frozen=True)
 class Answer:
     judgement: Judgement
-    evidence: Evidence | None  # of the whole claim: the weakest that it rests on
+    evidence: Evidence | None
     failures: tuple[str, ...]
 
 
@@ -63,16 +63,16 @@ class Question:
             judgement = replace(judgement, verdict="negligible")
         # Past the reach of the exact engines, a default range keeps its samples only to refute.
         leans_on_samples = bool(sampled(findings.points)) and (self.required or self.claim.evidence == "sampled")
-        failures = [
+        checks = [
             self._expectation(judgement, findings),
-            findings.refuted,
             *(self._statement(statement, findings, leans_on_samples) for statement in self.statements),
             self._coverage(findings, judgement, leans_on_samples),
         ]
         evidence = self._evidence(judgement, findings, leans_on_samples)
-        if not any(failures):
-            failures.append(self._weakness(evidence, findings))
-        return Answer(judgement, evidence, tuple(filter(None, failures)))
+        failures = [findings.refuted, *checks] if any(checks) else [self._weakness(evidence, findings)]
+        # What stands beside the verdict is its own evidence, unless the claim has to lean on samples.
+        shown = evidence if evidence == "sampled" else judgement.evidence or evidence
+        return Answer(judgement, shown, tuple(filter(None, failures)))
 
     def _expectation(self, judgement: Judgement, findings: Findings) -> str | None:
         expect, verdict = self.claim.expect, judgement.verdict
@@ -118,6 +118,7 @@ class Question:
         return None
 
     def _evidence(self, judgement: Judgement, findings: Findings, leans_on_samples: bool) -> Evidence | None:
+        """The weakest that the claim rests on."""
         # A proof owes nothing to samples, nor does a fit on a default range to those beyond it.
         independent = judgement.evidence == "proved" or (judgement.evidence == "fitted" and not self.required)
         if leans_on_samples and (self.statements or not independent):
@@ -134,6 +135,10 @@ class Question:
             return None
         if evidence == "sampled":
             return f"this rests on samples, and the claim asks for `{wanted}`; to accept them, add `evidence: sampled`"
+        if self.claim.expect is None and (findings.lower or findings.upper):
+            return (
+                "the points establish the formula, but what is proved for every n does not; ask for `evidence: fitted`"
+            )
         return (
             f"this is certified at n = {describe_sizes(list(certified(findings.points)))} but not proved for every n;"
             " a proof needs constant loop counts and grades, and the symbolic fragment; or ask for `evidence: fitted`"

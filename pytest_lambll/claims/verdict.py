@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from ..engine.interface import ClosedForm, Findings, Interval
@@ -58,8 +58,13 @@ def disagreement(findings: Findings) -> str | None:
 
 def judge(findings: Findings, wants_zero: bool = False) -> Judgement:
     """`wants_zero` prefers `zero` on the evidence of points to `negligible` on that of a proof, where both hold."""
-    if findings.refuted:
-        return inconclusive("the claim must hold for every choice of the abstract functions, and one breaks it")
+    judgement = _asymptotic(findings, wants_zero)
+    if findings.refuted and judgement.verdict != "non-negligible":
+        return inconclusive("a claim must hold for every choice of the abstract functions, and here the choice matters")
+    return judgement
+
+
+def _asymptotic(findings: Findings, wants_zero: bool) -> Judgement:
     lower, upper, points = findings.lower, findings.upper, findings.points
     zero = _all_zero(points) and (lower is None or lower.growth == "zero")
     if upper and upper.growth == "zero":
@@ -77,7 +82,7 @@ def judge(findings: Findings, wants_zero: bool = False) -> Judgement:
         return judgement
     if _sampled_leak(points):
         return Judgement("non-negligible", "sampled")
-    return replace(judgement, doubt=contradiction or _SAMPLES_DO_NOT_CONFIRM)
+    return judgement if certified(points) else inconclusive(_SAMPLES_DO_NOT_CONFIRM)
 
 
 _SAMPLES_DO_NOT_CONFIRM = (

@@ -7,6 +7,7 @@ import pytest
 
 from pytest_lambll.claims.check import Options, check, prepare
 from pytest_lambll.claims.loader import load_claims
+from pytest_lambll.engine.interface import Findings, Interval
 from pytest_lambll.language.errors import LambllError
 from pytest_lambll.language.poly import Poly
 
@@ -168,3 +169,16 @@ def test_a_refused_hop_fails_the_claim(run):
     result = run(PRG + "left: true | via: {game: false, by: prg} | right: false | at_most: 1")
     assert (result.passed, result.verdict, result.theorem) == (False, "inconclusive", None)
     assert "hop 1" in result.failures[0]
+
+
+def test_exact_points_are_asked_for_when_the_first_intervals_decide_nothing(run, monkeypatch):
+    def engine(problem, scope, plan, budget):
+        """Has a wide interval at once, and the exact distance when that does not settle the claim."""
+        wide = Interval(Fraction(0), Fraction(1, 2), "cheap")
+        exact = {n: Interval(Fraction(1, 2**n), Fraction(1, 2**n), "dear") for n in plan.sizes}
+        return Findings({n: wide if plan.settled(n, wide) else exact[n] for n in plan.sizes})
+
+    monkeypatch.setattr("pytest_lambll.claims.check.analyse", engine)
+    result = run("left: hit | right: false | n: 1..8 | expect: indistinguishable")
+    assert (result.passed, {point.engine for point in result.points}) == (True, {"dear"})
+    assert {point.engine for point in run("left: hit | right: false | at_most: 1/2").points} == {"cheap"}

@@ -135,6 +135,13 @@ def test_an_abstract_function_that_breaks_the_claim():
     assert not result(findings, n=SMALL, at_most="1/4").passed
 
 
+def test_an_interval_holds_for_every_abstract_function_even_one_that_leaks():
+    findings = Findings(between("0", "1/2", SMALL), refuted="with F constant the distance is 1/2")
+    assert result(findings, at_most="1/2").passed
+    findings.points = exactly("0", SMALL)
+    assert outcome(findings, expect="equivalent") == (False, "inconclusive", None)
+
+
 def test_every_listed_n_must_be_computed_even_with_a_proof():
     findings = Findings(exactly("0", (1, 2, 3)), upper=form("0", "zero"))
     (failure,) = result(findings, n=(1, 2, 3, 128), expect="equivalent").failures
@@ -176,7 +183,13 @@ def test_a_bound_alone_is_proved_only_by_a_form_that_meets_it():
     findings = Findings(exactly("2^-n", WIDE), upper=form("4/2^n", "negligible"))
     assert outcome(findings, at_most="4/2^n", evidence="proved") == (True, "negligible", "proved")
     for keys in ({"at_most": "2^-n"}, {"distance": "2^-n"}, {"at_least": "2^-n"}):
-        assert outcome(findings, evidence="proved", **keys) == (False, "negligible", "fitted")
+        assert result(findings, **keys).passed
+        assert not result(findings, evidence="proved", **keys).passed
+
+
+def test_a_proved_bound_does_not_make_a_fitted_verdict_proved():
+    findings = Findings(exactly("2^-n", WIDE), upper=form("1/2", "non-negligible"))
+    assert outcome(findings, at_most="1/2", evidence="proved") == (True, "negligible", "fitted")
 
 
 @pytest.mark.parametrize("evidence", ["sampled", "fitted"])
@@ -205,7 +218,8 @@ def test_samples_beyond_the_exact_reach_refute_but_do_not_hinder():
     quiet, loud = between("0", "0.01", (64, 128), SURE), between("0.2", "0.3", (64, 128), SURE)
     cases = [("0", {"expect": "equivalent"}), ("2^-n", {"expect": "indistinguishable"}), ("2^-n", {"distance": "2^-n"})]
     for distance, keys in cases:
-        assert result(exactly(distance, SMALL) | quiet, **keys).passed
+        found = result(exactly(distance, SMALL) | quiet, **keys)
+        assert (found.passed, [point.n for point in found.points]) == (True, list(SMALL))
         assert not result(exactly(distance, SMALL) | loud, **keys).passed
     assert not result(exactly("1", SMALL) | quiet, expect="distinguishable").passed
 
