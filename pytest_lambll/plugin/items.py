@@ -16,7 +16,7 @@ from ..language.errors import LambllError, Source
 from ..language.files import shown_path
 from ..report import terminal
 from ..report.numbers import short_fraction
-from ..report.record import Record, Side, nothing_found
+from ..report.record import Record, Side, headline, nothing_found
 from ..report.text import one_line, printable
 from .naming import item_names
 from .options import home, relative
@@ -138,7 +138,7 @@ class ClaimItem(pytest.Item):
 
     def _add_properties(self) -> None:
         record = self._record
-        last = record["points"][-1] if record["points"] else None
+        last = headline(record["points"], record["verdict"])
         at_largest_n = last and f"{short_fraction(last['upper'])} at n = {last['n']}"
         properties = {
             "verdict": record["verdict"],

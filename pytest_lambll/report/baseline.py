@@ -7,7 +7,7 @@ from types import UnionType
 from typing import Any, Literal, Union, cast, get_args, get_origin, get_type_hints, is_typeddict
 
 from .numbers import bits_of_security
-from .record import FORMAT, Record, Run, nothing_found
+from .record import FORMAT, Record, Run, headline, nothing_found
 
 _FRACTION = re.compile(r"[0-9]+(/0*[1-9][0-9]*)?")
 
@@ -54,7 +54,8 @@ def _finish(record: Record) -> None:
     for point in record["points"]:
         if not (_FRACTION.fullmatch(point["lower"]) and _FRACTION.fullmatch(point["upper"])):
             raise BadReport(f"`{record['id']}` has no fractions at n = {point['n']}")
-    record["bits"] = bits_of_security(record["points"][-1]["upper"]) if record["points"] else None
+    last = headline(record["points"], record["verdict"])
+    record["bits"] = bits_of_security(last["upper"]) if last else None
 
 
 def _check(value: Any, shape: Any, where: str) -> None:

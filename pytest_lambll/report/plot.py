@@ -1,8 +1,12 @@
 """The geometry of a claim's plot of log₂ distance against n. The page's template draws it."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
+from ..claims.bound import Bound
+from ..claims.formula import parse_formula
+from ..language.errors import LambllError
 from .numbers import log2
 from .record import Finding
 from .terminal import point_text
@@ -43,8 +47,9 @@ def plot(finding: Finding) -> Plot | None:
         return None
     ends = [(log2(point["lower"]), log2(point["upper"])) for point in points]
     widest = max(point["n"] for point in points)
-    curves = [(curve, [(n, y) for n, y in curve["points"] if n <= widest]) for curve in finding["curves"]]
-    heights = [y for pair in ends for y in pair if y > -math.inf] + [y for _, line in curves for _, y in line]
+    curves = [(c["kind"], c["label"], [(n, y) for n, y in c["points"] if n <= widest]) for c in finding["curves"]]
+    drawn: list[tuple[str, str, list[tuple[float, float]]]] = [*_proved(finding), *curves]
+    heights = [y for pair in ends for y in pair if y > -math.inf] + [y for _, _, line in drawn for _, y in line]
     step = _step(max(4.0, -min(heights, default=0.0)) / 5)
     deepest = step * math.ceil(max(4.0, -min(heights, default=0.0)) / step)
 
@@ -61,13 +66,25 @@ def plot(finding: Finding) -> Plot | None:
             for point, (lower, upper) in zip(points, ends, strict=True)
         ],
         lines=[
-            Line(curve["kind"], curve["label"], " ".join(f"{across(n)},{down(y)}" for n, y in line))
-            for curve, line in curves
+            Line(kind, label, " ".join(f"{across(n)},{down(y)}" for n, y in line))
+            for kind, label, line in drawn
             if line
         ],
         x_ticks=[(across(n), str(n)) for n in range(0, widest + 1, _step(widest / 8))],
         y_ticks=[(down(-y), f"−{y}" if y else "0") for y in range(0, deepest + 1, step)] if heights else [],
     )
+
+
+def _proved(finding: Finding) -> list[tuple[str, str, list[tuple[float, float]]]]:
+    """The line of the closed form or of the proved bound, if there is one."""
+    text = finding["closed_form"] or finding["bound"]
+    sizes = [point["n"] for point in finding["points"] if point["n"] >= (finding["holds_from"] or 1)]
+    with suppress(LambllError):
+        if text:
+            formula = Bound(parse_formula(text))
+            line = [(float(n), y) for n in sizes if (y := formula.log2(n)) is not None]
+            return [("proved", "closed form" if finding["closed_form"] else "proved bound", line)]
+    return []
 
 
 def _step(least: float) -> int:

@@ -96,6 +96,7 @@ class Run(TypedDict):
 
 def finding_of(result: Result) -> Finding:
     points = [_point(point) for point in result.points]
+    last = headline(points, result.verdict)
     return {
         "verdict": result.verdict,
         "evidence": result.evidence,
@@ -105,7 +106,7 @@ def finding_of(result: Result) -> Finding:
         "closed_form": result.closed_form,
         "bound": result.bound,
         "holds_from": result.holds_from,
-        "bits": bits_of_security(points[-1]["upper"]) if points else None,
+        "bits": bits_of_security(last["upper"]) if last else None,
         "assumes": list(result.assumes),
         "theorem": result.theorem,
         "hops": [_hop(hop) for hop in result.hops],
@@ -121,6 +122,13 @@ def finding_of(result: Result) -> Finding:
             for c in result.curves
         ],
     }
+
+
+def headline(points: Sequence[PointRecord], verdict: Verdict | None) -> PointRecord | None:
+    """The point at the largest n. A leak at odd n alone must not be summed up by a zero at an even one."""
+    if verdict not in ("zero", "negligible"):
+        points = [point for point in points if point["upper"] != "0"] or points
+    return points[-1] if points else None
 
 
 def nothing_found() -> Finding:

@@ -5,7 +5,7 @@ from itertools import groupby
 from textwrap import indent
 
 from .numbers import interval_text
-from .record import Finding, PointRecord, Record
+from .record import Finding, PointRecord, Record, headline
 from .text import columns, one_line, rows
 
 _SHOWN_POINTS = 12
@@ -66,14 +66,15 @@ def distance_text(finding: Finding) -> str:
         return finding["closed_form"]
     if finding["bound"]:
         return f"≤ {finding['bound']}"
-    return point_text(finding["points"][-1]) if finding["points"] else ""
+    last = headline(finding["points"], finding["verdict"])
+    return point_text(last) if last else ""
 
 
 def bits_text(finding: Finding) -> str:
-    if not finding["points"]:
+    if not (last := headline(finding["points"], finding["verdict"])):
         return ""
     bits = "∞" if finding["bits"] is None else f"{finding['bits']:.1f}"
-    return f"{bits} bits at n = {finding['points'][-1]['n']}"
+    return f"{bits} bits at n = {last['n']}"
 
 
 def _cells(record: Record) -> list[str]:

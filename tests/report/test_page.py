@@ -60,6 +60,11 @@ def test_an_exponential_is_a_straight_line_down_to_its_tick():
     assert (four.upper, "−8192") in drawn.y_ticks
 
 
+def test_a_proved_bound_is_drawn_through_the_points_that_meet_it():
+    drawn = plot.plot(record(bound="2^-n", holds_from=2))
+    assert [line.path for line in drawn.lines] == [" ".join(f"{mark.x},{mark.upper}" for mark in drawn.marks[1:])]
+
+
 def test_zero_has_a_row_of_its_own():
     (mark,) = plot.plot(record(points=(Point(1, Fraction(0), Fraction(1), "sample"),))).marks
     assert (mark.upper, mark.lower) == (plot.TOP, plot.ZERO)

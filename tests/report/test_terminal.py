@@ -40,6 +40,11 @@ def test_the_summary_has_one_line_a_claim_with_its_assumptions():
     ]
 
 
+def test_a_leak_at_odd_n_is_not_summed_up_by_an_even_one():
+    leak = record(verdict="non-negligible", points=exact(lambda n: Fraction(n % 2, 2), (127, 128)))
+    assert (terminal.distance_text(leak), terminal.bits_text(leak)) == ("1/2", "1.0 bits at n = 127")
+
+
 def test_a_theorem_is_shown_however_quiet_the_run():
     quiet, usual = ("\n".join(terminal.details(record(**THEOREM), verbosity)) for verbosity in (-1, 0))
     assert quiet.splitlines()[1:] == ["  assumes    prf", "  theorem    advantage ≤ Adv[prf](3 calls) + ε(n)"]
