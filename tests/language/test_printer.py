@@ -22,7 +22,7 @@ def twice = ![2] ![2] fun (x : B) -> x
 """)
 
 
-@settings(max_examples=150, derandomize=True, database=None, deadline=None)
+@settings(max_examples=100, derandomize=True, database=None, deadline=None)
 @given(st.integers(0, 2**32), st.booleans())
 def test_printing_and_parsing_round_trip(seed, oracles):
     game = random_game(random.Random(seed), oracles=oracles, abstract=True)

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 from ...engine.analysis import analyse
 from ...engine.instances import idealise
-from ...engine.interface import Budget, Plan, Problem, pose
+from ...engine.interface import DEFAULT_BUDGET, Attack, Budget, Plan, Problem, pose
 from ...language import core
 from ...language.errors import LambllError
 from ...language.poly import Poly
 from ...language.scope import Module
-from ...language.types import Graded, Tensor, Type
+from ...language.types import B, Graded, Tensor, Type
 from ..verdict import judge
 from .model import Assumption, Refused
 
-_CALLS = 3
-_SHARE = 16  # of the budget, for each attempt
+_CALLS = (Poly.of(3), Poly.of(5))
+_SHARE = 16  # Each attempt has a budget of its own, so that a small one for the claim lets no false assumption through.
 _PLAN = Plan((16, 24, 32, 48, 64), required=False, engine="symbolic", settled=lambda n, interval: True)
 
 
@@ -35,27 +35,30 @@ def require_unbroken(assumption: Assumption, scope: Module, budget: Budget) -> N
     whose key is constant or leaked.
     """
     problem = pose(assumption.left.term, assumption.right.term, assumption.left.type, scope.cells)
-    short = replace(problem, type=_with_few_calls(problem.type))
-    attempts = [(short, False), *[(short, True)] * bool(problem.abstract), *[(problem, False)] * (short != problem)]
+    short, longer = (replace(problem, type=_with_few_calls(problem.type, most)) for most in _CALLS)
+    attempts = [(short, False), *[(short, True)] * bool(problem.abstract), *[(longer, False)] * (short != longer)]
     for attempt, public in attempts:
         ideal, extended, declarations = _idealised(attempt, scope, public)
-        findings = analyse(ideal, extended, _PLAN, budget.share(budget.left // _SHARE))
-        if findings.attack and judge(findings).verdict == "non-negligible":
+        findings = analyse(ideal, extended, _PLAN, Budget(max(budget.left, DEFAULT_BUDGET) // _SHARE))
+        attack = findings.attack
+        if problem.type == B and findings.lower:  # The sides' own result is the test, so the engines print none.
+            attack = attack or Attack("def attack(result : B) : B = result", findings.lower.text)
+        if attack and judge(findings).verdict == "non-negligible":
             raise Refused(
                 f"the assumption `{assumption.name}` is false"
                 + (", even with ideal functions in place of its abstract ones" if declarations else ""),
-                f"this attack has advantage {findings.attack.advantage}:",
-                *(f"  {line}" for line in [*declarations, *findings.attack.source.splitlines()]),
+                f"this attack has advantage {attack.advantage}:",
+                *(f"  {line}" for line in [*declarations, *attack.source.splitlines()]),
             )
 
 
-def _with_few_calls(type_: Type) -> Type:
+def _with_few_calls(type_: Type, most: Poly) -> Type:
     """Most attacks are short, and a search among short ones is quick. A polynomial grade allows them at large n."""
     match type_:
         case Tensor(left, right):
-            return Tensor(_with_few_calls(left), _with_few_calls(right))
-        case Graded(grade, body) if not grade.at_most(Poly.of(_CALLS)):
-            return Graded(Poly.of(_CALLS), body)
+            return Tensor(_with_few_calls(left, most), _with_few_calls(right, most))
+        case Graded(grade, body) if not grade.at_most(most):
+            return Graded(most, body)
     return type_
 
 

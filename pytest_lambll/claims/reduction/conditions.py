@@ -14,9 +14,9 @@ from ...language.printer import show
 from ...language.rewrite import rewrite, substitute
 from ...language.scope import Module
 from ...language.steps import step_bound
-from ...language.types import Arrow, Graded, Type, is_first_order
+from ...language.types import Arrow, is_first_order
 from ..result import Reduction
-from .matching import HOLE, context
+from .matching import HOLE, context, hole_type
 from .model import Argument, Assumption, Refused
 
 
@@ -50,8 +50,7 @@ def check_hop(one: core.Term, other: core.Term, assumption: Assumption, argument
 
 def reparsed(around: core.Term, assumption: Assumption, argument: Argument, budget: Budget) -> tuple[str, core.Lam]:
     """The context as a function of its hole: printed, and then parsed and checked like anything that a user writes."""
-    given: Type = assumption.left.type
-    given = Graded(ONE, given) if isinstance(given, Arrow) else given
+    given = hole_type(assumption.left.type)
     name = _unused_name(around, "y" if is_first_order(given) else "o", argument)
     function = core.Return(core.Lam(name, given, substitute(around, HOLE, core.Var(name))))
     source, type_ = show(function, argument.scope), Arrow(given, argument.chain[0].type)

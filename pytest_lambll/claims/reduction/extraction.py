@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import count
+from itertools import count, product
 from typing import Any, cast
 
+from ...engine.congruence import has_short_loop
 from ...engine.interface import Budget
 from ...language import core
 from ...language.calls import calls
 from ...language.errors import LambllError
+from ...language.poly import ONE
 from ...language.rewrite import rewrite, substitute
-from ...language.types import Tensor, Type, U
+from ...language.types import Tensor, Type, U, is_first_order
 from .flatten import Flattener, Known, Tuple
-from .matching import HOLE
+from .matching import HOLE, hole_type
 from .model import Argument, Game
 from .patterns import Binding, Match, Offer, Side, groups, variables
 
@@ -20,19 +22,21 @@ _REAL_SIZE = 128
 
 
 def candidates(game: core.Term, side: Game, argument: Argument, budget: Budget) -> Iterator[core.Term]:
-    """Terms with `HOLE` free that may equal the game when it is bound to the side. Those with most calls come first."""
+    """Terms with `HOLE` free that may equal the game when it stands for the side. The most demanding come first."""
     type_, fixed = argument.chain[0].type, _fixed_references(game, side.term, argument)
-    oracles = _called_by_oracles(side.term)
+    offered, given = side.term, hole_type(side.type)
+    if given != side.type:
+        offered = core.Return(core.Bang(ONE, side.term))
+    oracles = _called_by_oracles(offered)
     # What an oracle does may be past matching step by step, and yet the game may call the very same definition.
-    for kept in [set(), oracles] if oracles else [oracles]:
-        pattern, flat = Side(side.term, side.type, kept, fixed, budget), Flattener(budget, kept)
+    for unroll, kept in product([False, True][: 1 + has_short_loop(game)], [set(), oracles][: 1 + bool(oracles)]):
+        pattern, flat = Side(offered, given, kept, fixed, budget), Flattener(budget, kept, unroll=unroll)
         residual = flat.game(game, type_, argument.variables, fixed)
-        found = []
-        for group in groups(pattern.matches(flat)):
-            budget.spend(30 * residual.size)
-            term = _Handover(pattern.offers, side.type).applied(residual, group)
-            found.append(rewrite(_named(term, flat.hints, {*argument.variables, *argument.scope.names}), _nested))
-        yield from sorted(found, key=lambda term: -_demand(term, type_))
+        found = (
+            _Handover(pattern.offers, given).applied(residual, group, budget) for group in groups(pattern.matches(flat))
+        )
+        for term in found if is_first_order(given) else sorted(found, key=lambda term: -_demand(term, type_)):
+            yield rewrite(_named(term, flat.hints, {*argument.variables, *argument.scope.names}), _nested)
 
 
 def _demand(term: core.Term, type_: Type) -> int:
@@ -88,7 +92,8 @@ class _Handover:
         else:
             self._handles.append(value)
 
-    def applied(self, game: core.Term, matches: list[Match]) -> core.Term:
+    def applied(self, game: core.Term, matches: list[Match], budget: Budget) -> core.Term:
+        budget.spend(30 * game.size)
         by_name = {match.at: match for match in reversed(matches)}
 
         def hand_over(node: core.Node) -> core.Node:

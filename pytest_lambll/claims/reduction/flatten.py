@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import TypeAlias, cast
 
+from ...engine.congruence import is_short
 from ...engine.interface import Budget
 from ...language import core
 from ...language.rewrite import with_children
@@ -45,8 +46,8 @@ class Step:
 class Flattener:
     """Every variable that it makes has a name of its own. `steps` has all their definitions, in order."""
 
-    def __init__(self, budget: Budget, kept: Collection[core.Named] = ()) -> None:
-        self._budget, self._kept = budget, kept
+    def __init__(self, budget: Budget, kept: Collection[core.Named], *, unroll: bool = False) -> None:
+        self._budget, self._kept, self._unroll = budget, kept, unroll
         self._block: list[Step | core.Split] = []
         self._constants: dict[core.Ref, Known] = {}
         self._numbers = count(1)
@@ -99,6 +100,11 @@ class Flattener:
                 one = self._residual_block(lambda: self.run(then, env, type_), type_)
                 other = self._residual_block(lambda: self.run(otherwise, env, type_), type_)
                 return self._step(core.If(cast(core.Var, test), one, other, span=term.span), type_)
+            case core.Loop(rounds, name, state, start, body) if self._unroll and is_short(term):
+                known = self.run(start, env, state)
+                for _ in range(rounds.at(1)):
+                    known = self.run(body, env | {name: self._bound(name, known)}, state)
+                return known
             case core.Loop(_, name, state, start, body):
                 first = self._residual_block(lambda: self.run(start, env, state), state)
                 round_ = self._function(Closure(core.Lam(name, state, body), env), state)

@@ -7,15 +7,20 @@ from typing import cast
 from ...language import core
 from ...language.alpha import Comparison, unfold
 from ...language.errors import NOWHERE
+from ...language.poly import ONE
 from ...language.printer import show
 from ...language.rewrite import substitute, with_children
 from ...language.scope import Module
-from ...language.types import Arrow
+from ...language.types import Arrow, Graded, Type
 from .model import Assumption, Refused
 
 HOLE = "%hole"  # a variable of the sides' type, or a bang of it if that is a bare function
 
 _MOST_HOLES = 256
+
+
+def hole_type(side: Type) -> Type:
+    return Graded(ONE, side) if isinstance(side, Arrow) else side
 
 
 def context(one: core.Term, other: core.Term, assumption: Assumption, scope: Module) -> core.Term:

@@ -83,7 +83,9 @@ class Side:
             last = self._flat.steps[computed[-1]]
             for name in (name for name, step in game.steps.items() if step.type == last.type):
                 binding = next(self._match(core.Var(last.name), core.Var(name), {}, numbering), {})
-                if keys := {key: numbering.of(value) for key, value in binding.items() if key in self._keys}:
+                keys = {key: numbering.of(value) for key, value in binding.items() if key in self._keys}
+                # An oracle that draws a key at each call has none that the game's uses must agree on.
+                if keys or (binding and offer.kind != "value" and not _is_draw(last.term)):
                     found.append(Match(name, place, binding, keys, last.name in self._keys))
         return found
 

@@ -66,13 +66,18 @@ def compute(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Comp
 def verdict_on(findings: Findings) -> Verdict:
     """As a claim would judge them: a range of n ends where nothing more is known."""
     points = dict(sorted(findings.points.items()))
-    while points and (points[max(points)].lower, points[max(points)].upper) == (0, 1):
+    while points and points[max(points)].upper - points[max(points)].lower == 1:
         points.popitem()
     return judge(replace(findings, points=points)).verdict
 
 
+def difference(games: str, problem: Problem) -> list[str]:
+    lines = congruence.first_difference(problem)
+    return [f"{games} first differ where", *lines] if lines else []
+
+
 def _evidence(problem: Problem, findings: Findings) -> list[str]:
-    lines = ["its games first differ where", *lines] if (lines := congruence.first_difference(problem)) else []
+    lines = difference("its games", problem)
     if findings.attack:
         lines.append(f"this attack has advantage {findings.attack.advantage}:")
         lines += [f"  {line}" for line in findings.attack.source.splitlines()]

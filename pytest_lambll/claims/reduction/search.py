@@ -2,23 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, islice
 from textwrap import shorten
 from typing import cast
 
 from ...engine import congruence
-from ...engine.interface import Budget, Exhausted
+from ...engine.analysis import analyse
+from ...engine.interface import Budget, Exhausted, Plan
 from ...language import core
 from ...language.alpha import Comparison, unfold
 from ...language.primitives import BUILT_INS
 from ...language.printer import show
-from ...language.rewrite import with_children
+from ...language.rewrite import rewrite, with_children
 from ...language.types import Arrow
 from .conditions import Use, check_hop, reparsed
 from .extraction import candidates
+from .matching import HOLE
 from .model import Argument, Assumption, Game, Refused
+from .remainder import difference
 
 _OCCURRENCES = 16
+_OTHER_KEYS = 8
+_SHARE = 16
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,16 @@ def find(left: Game, right: Game, argument: Argument, budget: Budget) -> tuple[l
         raise Refused("the budget ran out in the search for a reduction", "raise it, or write `via`") from None
 
 
+@dataclass(frozen=True)
+class _Step:
+    """One way to apply an assumption to a game. With `sides`, the game is first rewritten as `before`."""
+
+    before: core.Term
+    after: core.Term
+    use: Use
+    sides: tuple[Game, Game] | None = None
+
+
 class _Search:
     def __init__(self, argument: Argument, budget: Budget) -> None:
         self._argument, self._budget = argument, budget
@@ -49,65 +64,98 @@ class _Search:
 
     def both_ends(self, left: Game, right: Game) -> tuple[list[Link], list[Link]]:
         paths: tuple[list[Link], list[Link]] = ([], [])
-        ends = [left, right]
-        for place, name in enumerate(self._argument.by, 1):
+        ends, names = [left, right], self._argument.by
+        for place, name in enumerate(names, 1):
             assumption, refusals = self._argument.assumptions[name], list[Refused]()
-            is_last = place == len(self._argument.by)
-            if is_last and (link := self._written(ends[0], ends[1], assumption, [])):
-                paths[0].append(link)
+            if place == len(names) and (use := self._use(ends[0].term, ends[1].term, assumption, [])):
+                paths[0].append(Link(ends[0], ends[1], use))
                 break
-            steps = {end: found for end in (0, 1) if (found := self._step(ends[end], assumption, refusals))}
+            options = [self._steps(game, assumption, refusals) for game in ends]
+            steps = {end: step for end in (0, 1) if (step := next(options[end], None))}
             if not steps:
-                again = " again" if name in self._argument.by[: place - 1] else ""
+                again = " again" if name in names[: place - 1] else ""
                 raise _not_found(f"no reduction to `{name}` was found{again}", refusals, assumption)
-            if is_last and len(steps) == 2:
-                # The other game may use the same primitive in a way that is meant to stay.
-                enough = [end for end in steps if self._equal(steps[end][-1].end.term, ends[1 - end].term)]
-                steps = {end: steps[end] for end in enough[:1] or steps}
-            for end, links in steps.items():
-                paths[end].extend(links)
-                ends[end] = links[-1].end
+            if place == len(names) and all(_opaque(game.term) for game in ends):
+                # Both games may have a use of the primitive that is meant to stay.
+                tries = ((end, step) for end in steps for step in [steps[end], *islice(options[end], _OTHER_KEYS)])
+                enough = ({end: step} for end, step in tries if self._equal(step.after, ends[1 - end].term))
+                steps = next(enough, steps)
+            for end, step in steps.items():
+                paths[end].extend(self._links(ends[end], step))
+                ends[end] = paths[end][-1].end
         return paths[0], [link.reversed() for link in reversed(paths[1])]
 
-    def _equal(self, one: core.Term, other: core.Term) -> bool:
-        return congruence.equal(self._argument.problem(one, other), self._budget)
+    def _links(self, game: Game, step: _Step) -> list[Link]:
+        if step.sides is None:
+            text = shorten(show(step.after, self._argument.scope), 80, placeholder=" …")
+            return [Link(game, Game(step.after, game.type, text), step.use)]
+        name, reduction = f"R{next(self._numbers)}", step.use.reduction
+        start = Game(step.before, game.type, f"{name}({step.sides[0].text})")
+        end = Game(step.after, game.type, f"{name}({step.sides[1].text})")
+        use = replace(step.use, reduction=replace(reduction, source=f"# {name}\n{reduction.source}"))
+        return [Link(game, start), Link(start, end, use)]
 
-    def _written(self, start: Game, end: Game, assumption: Assumption, refusals: list[Refused]) -> Link | None:
+    def _steps(self, game: Game, assumption: Assumption, refusals: list[Refused]) -> Iterator[_Step]:
+        for real, ideal in _directions(assumption):
+            for term in _replacements(game.term, real.term, ideal.term):
+                if use := self._use(game.term, term, assumption, refusals):
+                    yield _Step(game.term, term, use)
+            for around in candidates(game.term, real, self._argument, self._budget):
+                try:
+                    yield self._through(game.term, around, assumption, real, ideal)
+                except Refused as refusal:
+                    refusals.append(refusal)
+
+    def _use(self, one: core.Term, other: core.Term, assumption: Assumption, refusals: list[Refused]) -> Use | None:
         try:
-            return Link(start, end, check_hop(start.term, end.term, assumption, self._argument, self._budget))
+            return check_hop(one, other, assumption, self._argument, self._budget)
         except Refused as refusal:
             refusals.append(refusal)
             return None
 
-    def _step(self, game: Game, assumption: Assumption, refusals: list[Refused]) -> list[Link]:
-        for real, ideal in _directions(assumption):
-            for term in _replacements(game.term, real.term, ideal.term):
-                text = shorten(show(term, self._argument.scope), 80, placeholder=" …")
-                if link := self._written(game, Game(term, game.type, text), assumption, refusals):
-                    return [link]
-            if isinstance(real.type, Arrow):
-                continue
-            for around in candidates(game.term, real, self._argument, self._budget):
-                try:
-                    return self._through(game, around, assumption, real, ideal)
-                except Refused as refusal:
-                    refusals.append(refusal)
-        return []
+    def _through(self, game: core.Term, around: core.Term, assumption: Assumption, real: Game, ideal: Game) -> _Step:
+        try:
+            _, function = reparsed(around, assumption, self._argument, self._budget)
+        except Refused:
+            # If it is not even the game, that is the better reason to give.
+            self._require_equal(game, _filled(around, HOLE, real), real)
+            raise
+        before, after = (_filled(function.body, function.name, side) for side in (real, ideal))
+        self._require_equal(game, before, real)
+        return _Step(before, after, check_hop(before, after, assumption, self._argument, self._budget), (real, ideal))
 
-    def _through(self, game: Game, around: core.Term, assumption: Assumption, real: Game, ideal: Game) -> list[Link]:
-        _, function = reparsed(around, assumption, self._argument, self._budget)
-        before, after = (core.Let(function.name, side.type, side.term, function.body) for side in (real, ideal))
-        if not self._equal(game.term, before):
-            raise Refused(
-                f"the key is not drawn once, uniformly, and used only as `{real.text}` uses it",
-                "the game and the reduction around that side first differ where",
-                *congruence.first_difference(self._argument.problem(game.term, before)),
-            )
-        use = check_hop(before, after, assumption, self._argument, self._budget)
-        name = f"R{next(self._numbers)}"
-        use = replace(use, reduction=replace(use.reduction, source=f"# {name}\n{use.reduction.source}"))
-        start, end = Game(before, game.type, f"{name}({real.text})"), Game(after, game.type, f"{name}({ideal.text})")
-        return [Link(game, start), Link(start, end, use)]
+    def _equal(self, one: core.Term, other: core.Term) -> bool:
+        return congruence.equal(self._argument.problem(one, other), self._budget)
+
+    def _require_equal(self, game: core.Term, rewritten: core.Term, real: Game) -> None:
+        if self._equal(game, rewritten):
+            return
+        problem = self._argument.problem(game, rewritten)
+        # The engines also see a key that is an ideal function's answer, or is drawn in an oracle that is called once.
+        plan, share = Plan((), required=False, engine="symbolic"), self._budget.share(self._budget.left // _SHARE)
+        upper = analyse(problem, self._argument.scope, plan, share).upper
+        if upper and upper.growth == "zero":
+            return
+        raise Refused(
+            f"the key is not drawn once, uniformly, and used only as `{real.text}` uses it",
+            *difference("the game and the reduction around that side", problem),
+        )
+
+
+def _filled(around: core.Term, hole: str, side: Game) -> core.Term:
+    """A bare function cannot be bound, so it goes where the hole is run."""
+
+    def rule(node: core.Node) -> core.Node:
+        return side.term if isinstance(node, core.Der) and node.free == {hole} else node
+
+    return rewrite(around, rule) if isinstance(side.type, Arrow) else core.Let(hole, side.type, side.term, around)
+
+
+def _opaque(term: core.Term) -> int:
+    """How many functions it uses that no engine can see into."""
+    symbols = {node.symbol for node in core.subterms(term) if isinstance(node, core.Call)}
+    primitives = [symbol for symbol in symbols if symbol.name == "hmac" or BUILT_INS.get(symbol.name) is not symbol]
+    return len(primitives) + sum(isinstance(declared, core.Abstract) for declared in term.mentions)
 
 
 def _not_found(reason: str, refusals: list[Refused], assumption: Assumption) -> Refused:
@@ -119,15 +167,9 @@ def _not_found(reason: str, refusals: list[Refused], assumption: Assumption) -> 
 
 
 def _directions(assumption: Assumption) -> list[tuple[Game, Game]]:
-    """The side to look for, and the one to put in its place: the real one has more of what no engine can see into."""
-
-    def opacity(side: Game) -> int:
-        symbols = {node.symbol for node in core.subterms(side.term) if isinstance(node, core.Call)}
-        primitives = [s for s in symbols if s.name == "hmac" or BUILT_INS.get(s.name) is not s]
-        return len(primitives) + sum(isinstance(declared, core.Abstract) for declared in side.term.mentions)
-
+    """The real side, to look for, and the one to put in its place."""
     both = [(assumption.left, assumption.right), (assumption.right, assumption.left)]
-    return [(real, ideal) for real, ideal in both if opacity(real) >= opacity(ideal)]
+    return [(real, ideal) for real, ideal in both if _opaque(real.term) >= _opaque(ideal.term)]
 
 
 def _replacements(game: core.Term, old: core.Term, new: core.Term) -> Iterator[core.Term]:

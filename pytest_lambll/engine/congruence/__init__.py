@@ -11,11 +11,11 @@ from ...language.errors import NOWHERE
 from ...language.limits import deep_recursion
 from ..interface import Budget, GaveUp, Problem
 from .atoms import Atoms
-from .evaluate import UNROLLED, Evaluator
+from .evaluate import Evaluator, is_short
 from .normal import Line, Normaliser, spell
 from .words import Misaligned
 
-__all__ = ["equal", "first_difference"]
+__all__ = ["equal", "first_difference", "has_short_loop", "is_short"]
 
 _SHARE = 16  # other engines come after this one, so it takes only this fraction of the budget
 
@@ -25,9 +25,7 @@ def equal(problem: Problem, budget: Budget) -> bool:
     if alpha_equal(problem.left, problem.right):
         return True
     share = budget.share(budget.left // _SHARE)
-    loops = (node for node in core.subterms(problem.left, problem.right) if isinstance(node, core.Loop))
-    short_loops = any(loop.count.is_constant and loop.count.at(1) <= UNROLLED for loop in loops)
-    for unroll in (False, True) if short_loops else (False,):
+    for unroll in (False, True) if has_short_loop(problem.left, problem.right) else (False,):
         try:
             left, right = _normal_forms(problem, Atoms(share), unroll=unroll)
         except (GaveUp, Misaligned):
@@ -35,6 +33,10 @@ def equal(problem: Problem, budget: Budget) -> bool:
         if left == right:
             return True
     return False
+
+
+def has_short_loop(*terms: core.Term) -> bool:
+    return any(map(is_short, core.subterms(*terms)))
 
 
 def first_difference(problem: Problem) -> list[str]:

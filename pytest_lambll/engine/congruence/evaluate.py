@@ -17,7 +17,12 @@ from .script import Effect, Script
 from .words import ALWAYS, NEVER, Block, Form, Misaligned, Word
 
 _STEP = 3
-UNROLLED = 16  # the most rounds of a loop that may be written out
+_FEW_ROUNDS = 16
+
+
+def is_short(node: core.Node) -> bool:
+    """Whether it is a loop whose rounds may be written out."""
+    return isinstance(node, core.Loop) and node.count.is_constant and node.count.at(1) <= _FEW_ROUNDS
 
 
 @dataclass(frozen=True, slots=True)
@@ -221,7 +226,7 @@ class Evaluator:
             return self._run(loop.body, {name: env[name] for name in loop.body.free - {loop.name}} | {loop.name: state})
 
         state = self._inner(loop.start, env)
-        if self._unroll and loop.count.is_constant and loop.count.at(1) <= UNROLLED:
+        if self._unroll and is_short(loop):
             for _ in range(loop.count.at(1)):
                 state = round_(state)
             return state

@@ -1,0 +1,181 @@
+import pytest
+
+from pytest_lambll.language.errors import LambllError
+from tests.support.proofs import explanation, hop, proved
+
+SIDES = {"prf": ("real", "ideal_f"), "prg": ("generated", "uniform")}
+
+
+def around(folder, context, by="prf", more="", **keys):
+    return hop(folder, *(context.replace("□", side) for side in SIDES[by]), by, more, **keys)
+
+
+@pytest.mark.parametrize(
+    ("context", "by", "calls"),
+    [
+        ("□", "prf", "q calls"),
+        ("let o = □ in o(zeros) == o(ones)", "prf", "q calls"),
+        ("□(zeros)", "prf", "1 call"),
+        ("let o = □ in ![2] fun (x : S[n]) -> o(x) ^ F(x, x)", "prf", "q calls"),
+        ("let o = □ in loop 2 times from x = zeros do o(x)", "prf", "q calls"),
+        ("(fun (x : S[n]) -> □(x))(ones)", "prf", "1 call"),
+        ("if flipcoin then □ else bitnot(□)", "prg", "1 call"),
+        ("loop n times from x = □ do G(first(x))", "prg", "1 call"),
+        ("generated ^ □", "prg", "1 call"),
+    ],
+)
+def test_a_context_that_evaluates_its_hole_once_is_a_reduction(tmp_path, context, by, calls):
+    result = around(tmp_path, context, by)
+    assert (result.passed, result.verdict, result.assumes) == (True, "negligible", (by,))
+    assert result.theorem.startswith(f"advantage ≤ Adv[{by}]({calls}) + ε(n)")
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("ideal_f(ones)", "real(ones)"),
+        ("with_real(ones)", "with_ideal(ones)"),
+        ("use(let key = random in ![q] fun (y : S[n]) -> F(key, y))", "use(ideal_f)"),
+        ("use(real)", "use(![q] fun (y : S[n]) -> f(y))"),
+        ("let z = ones in use(![q] fun (y : S[n]) -> f(y)) ^ z", "let w = ones in use(real) ^ w"),
+    ],
+)
+def test_sides_are_matched_as_core_terms_either_way_round(tmp_path, one, other):
+    more = """
+    def use(o : Prf) = o(zeros)
+    def with_real(x : S[n]) = real(x)
+    def with_ideal(y : S[n]) = ideal_f(y)
+    """
+    assert hop(tmp_path, one, other, more=more).passed
+
+
+def test_a_side_may_be_a_bare_function(tmp_path):
+    once = {"left": "let k = random in fun (x : S[n]) -> F(k, x)", "right": "fun (x : S[n]) -> f(x)"}
+    assert hop(tmp_path, *(f"({side})(zeros)" for side in once.values()), "once", assume={"once": once}).passed
+
+
+@pytest.mark.parametrize(
+    ("context", "by", "more", "reason"),
+    [
+        ("![2] □(zeros)", "prf", "", "under a bang"),
+        ("let o = ![2] fun (x : S[n]) -> □(x) in o(zeros) == o(zeros)", "prf", "", "under a bang"),
+        ("loop 2 times from x = zeros do x ^ □(zeros)", "prf", "", "in a loop"),
+        ("□(zeros) == □(zeros)", "prf", "", "more than once"),
+        ("(if flipcoin then □ else uniform) ^ □", "prg", "", "more than once"),
+        ("□(zeros) == f(zeros)", "prf", "", "context reaches `f`"),
+        ("□(zeros) == peek", "prf", "def peek = f(zeros)", "context reaches `f`"),
+        ("□(zeros) == get seen", "prf", "ref seen : S[n] = f(zeros)", "context reaches `f`"),
+        ("□(zeros) == ideal_f(zeros)", "prf", "", "context reaches `f`"),
+        ("□(zeros)", "prf", "ref unused : S[n] = f(zeros)", "initialiser of `unused`"),
+    ],
+)
+def test_an_unsound_context_is_refused(tmp_path, context, by, more, reason):
+    result = around(tmp_path, context, by, more)
+    assert reason in explanation(result)
+    assert explanation(result).startswith("hop 1")
+    assert (result.theorem, result.hops[0].accepted) == (None, False)
+
+
+def test_one_hole_in_a_definition_that_is_used_twice_is_two_holes(tmp_path):
+    more = "def a = real(zeros)\ndef b = ideal_f(zeros)"
+    assert "more than once" in explanation(hop(tmp_path, "a == a", "b == b", more=more))
+
+
+def test_branches_may_not_go_opposite_ways(tmp_path):
+    one, other = "if flipcoin then generated else uniform", "if flipcoin then uniform else generated"
+    assert "not one context" in explanation(hop(tmp_path, one, other, "prg"))
+
+
+@pytest.mark.parametrize(
+    ("more", "use", "reason"),
+    [
+        ("", "F(get key, zeros)", "context reaches `key`"),
+        ("ref copy : S[n] = get key", "F(get copy, zeros)", "context reaches `key`"),
+        ("ref copy : S[n]\nref done : U = set copy get key", "F(get copy, zeros)", "initialiser of `done`"),
+    ],
+)
+def test_a_context_may_not_reach_the_key(tmp_path, more, use, reason):
+    more = f"ref key : S[n] = random\ndef keyed : Prf = ![q] fun (x : S[n]) -> F(get key, x)\n{more}"
+    assume = {"prf": {"left": "keyed", "right": "ideal_f"}}
+    assert hop(tmp_path, "keyed(zeros)", "ideal_f(zeros)", more=more, assume=assume).passed == ("copy" not in more)
+    result = hop(tmp_path, f"keyed(zeros) == {use}", f"ideal_f(zeros) == {use}", more=more, assume=assume)
+    assert reason in explanation(result)
+
+
+def test_what_is_public_counts_as_context(tmp_path):
+    more = "public[1] ideal function H : S[n] * S[n] -> S[n]\ndef hashed = H(random, zeros)"
+    result = hop(tmp_path, "hashed", "random", "h", more, assume={"h": {"left": "hashed", "right": "random"}})
+    assert "through `public`" in explanation(result)
+
+
+def test_a_side_written_out_has_only_the_grade_of_the_assumption(tmp_path):
+    sides = ["let k = random in ![3] fun (x : S[n]) -> F(k, x)", "![3] fun (x : S[n]) -> f(x)"]
+    more = f"def a : Prf = {sides[0]}\ndef b : Prf = {sides[1]}"
+    games = [f"let o = ({side}) in o(o(o(zeros)))" for side in sides]
+    result = hop(tmp_path, *games, more=more, assume={"prf": {"left": "a", "right": "b"}})
+    assert "used 3 times but its grade is 2" in explanation(result)
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "by", "shown"),
+    [
+        ("real(zeros)", "ideal_f(zeros)", "prg", "one has `real`"),
+        ("real(zeros)", "ideal_f(zeros)", "other_prf", "the other has `ideal_f`"),
+        ("real(zeros)", "ideal_f(ones)", "prf", "the other has `ones`"),
+        ("let k = zeros in let o = ![q] fun (x : S[n]) -> F(k, x) in o(k)", "ideal_f(zeros)", "prf", "first differ"),
+    ],
+)
+def test_games_that_are_no_instance_show_where_they_differ(tmp_path, one, other, by, shown):
+    assert shown in explanation(hop(tmp_path, one, other, by))
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        ("true", "false"),
+        ("let k = random in G(k) || k", "random[3n]"),
+        ("let k = random in ![q] fun (x : S[n]) -> F(k, zeros) ^ x", "ideal_f"),
+        ("let k = random in ![n] fun (x : S[n]) -> k ^ x", "![n] fun (x : S[n]) -> f(x)"),
+        ("![q] fun (x : S[n]) -> F(zeros, x)", "ideal_f"),
+        (  # This one takes four calls.
+            "let (a, b) = (random, random) in ![n] fun (x : S[n], y : S[n]) -> F(a, x) ^ F(b, y)",
+            "![n] fun (x : S[n], y : S[n]) -> f(g(x) ^ y)",
+        ),
+        ("let k = random in (k, F(k, zeros))", "(random, random)"),
+    ],
+)
+def test_an_assumption_that_an_attack_breaks_is_refused(tmp_path, left, right):
+    text = explanation(hop(tmp_path, left, right, "wish", assume={"wish": {"left": left, "right": right}}))
+    assert "the assumption `wish` is false" in text
+    assert "advantage" in text
+
+
+def test_a_birthday_attack_breaks_no_assumption(tmp_path):
+    more = "ideal permutation P : S[n] -> S[n]\ndef permuted : Prf = ![q] fun (x : S[n]) -> P(x)"
+    assert hop(tmp_path, "real", "permuted", "prp", more, assume={"prp": {"left": "real", "right": "permuted"}}).passed
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"expect": "equivalent"},
+        {"expect": "distinguishable"},
+        {"metric": "logical"},
+        {"distance": "0"},
+        {"at_least": "0"},
+    ],
+)
+def test_an_assumption_gives_only_an_observational_upper_bound(tmp_path, keys):
+    with pytest.raises(LambllError, match=r"assumption|`by`"):
+        around(tmp_path, "□", **keys)
+    with pytest.raises(LambllError, match=r"assumption|`by`"):
+        proved(tmp_path, left="real", right="ideal_f", by="prf", **keys)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "reason"),
+    [("real", "![3] fun (x : S[n]) -> f(x)", "different types"), ("F(m, m)", "random", "`m`")],
+)
+def test_sides_are_closed_and_of_one_type(tmp_path, left, right, reason):
+    with pytest.raises(LambllError, match=reason):
+        hop(tmp_path, "m", "m", "odd", for_all={"m": "S[n]"}, assume={"odd": {"left": left, "right": right}})
