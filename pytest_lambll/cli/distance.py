@@ -3,6 +3,7 @@
 import sys
 import time
 from argparse import Namespace
+from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -60,7 +61,7 @@ def progress(sizes: Sequence[int], quiet_seconds: float) -> Iterator[Callable[[i
     def started(n: int) -> None:
         nonlocal width
         if (seconds := time.monotonic() - start) >= quiet_seconds:
-            line = f"working on n = {n} of {describe_sizes(list(sizes))[:40]} ({seconds:.0f} s)"
+            line = f"working on n = {n} ({bisect(sizes, n)} of {len(sizes)}, {seconds:.0f} s)"
             width = max(width, len(line))
             print(line.ljust(width) if terminal else line, end="\r" if terminal else "\n", file=sys.stderr, flush=True)
 

@@ -37,7 +37,7 @@ def written(config: pytest.Config, name: str) -> tuple[str, str]:
 
 
 def any_given(config: pytest.Config) -> bool:
-    return any(written(config, name)[1] for name in _OPTIONS)
+    return config.getini("lambll_no_cache") or any(written(config, name)[1] for name in _OPTIONS)
 
 
 def publishes(config: pytest.Config) -> bool:

@@ -120,9 +120,9 @@ def test_distance_prints_points_and_a_verdict(project, lambll):
 
 def test_progress_is_shown_only_on_long_work(capsys):
     for quiet_seconds in (3600, 0):
-        with progress([1, 2, 3], quiet_seconds) as started:
-            started(2)
-    assert capsys.readouterr().err == "working on n = 2 of 1..3 (0 s)\n"
+        with progress([1, 8, 128], quiet_seconds) as started:
+            started(8)
+    assert capsys.readouterr().err == "working on n = 8 (2 of 3, 0 s)\n"
 
 
 @pytest.mark.parametrize(
