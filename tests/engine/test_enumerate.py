@@ -83,6 +83,14 @@ def test_twenty_random_bits_take_under_half_of_the_default_budget():
     assert distance(carry_free, "false", 10, DEFAULT_BUDGET // 2) == Fraction(3, 4) ** 9
 
 
+def test_twenty_random_bits_fit_under_nested_calls():
+    test = "add(x, y) == x ^ y"
+    for _ in range(8):
+        test = f"not (fun (x : S[n]) -> not ({test}))(x)"
+    game = f"let x = random in let y = random in {test}"
+    assert distance(game, "false", 10, DEFAULT_BUDGET // 2) == Fraction(3, 4) ** 9
+
+
 def test_dead_values_and_dead_cells_cost_nothing():
     assert distance("let x = random in set known random; let _ = F(x ^ get secret) in true", "true", 4) == 0
     assert distance("let _ = random in let _ = F(zeros) in flipcoin", "flipcoin", 128, 10_000) == 0

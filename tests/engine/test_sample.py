@@ -10,6 +10,7 @@ from pytest_lambll.engine import enumerate as enumeration
 from pytest_lambll.engine import sample
 from pytest_lambll.engine.interface import DEFAULT_BUDGET, Budget, Exhausted, Unsupported
 from pytest_lambll.engine.sample.confidence import interval
+from pytest_lambll.language import limits
 from tests.support.known import KNOWN, SOURCE
 from tests.support.programs import problem_from, problem_of, random_game
 
@@ -86,6 +87,14 @@ def test_a_point_takes_a_small_share_of_a_large_budget():
 def test_a_long_loop_runs_out_of_budget():
     with pytest.raises(Exhausted):
         estimate("loop n^8 times from x = true do not x", "true", units=20_000)
+
+
+def test_calls_nested_too_deeply_are_refused(monkeypatch):
+    chain = "let f = (loop n^2 times from f = !true do !(not der(f))) in der(f)"
+    problem = problem_from("", chain, "true")
+    monkeypatch.setattr(limits, "_FRAMES", 2_000)
+    with pytest.raises(Exhausted, match="nested"):
+        sample.distance(problem, 128, Budget(), 0)
 
 
 def test_an_interactive_game_is_refused():

@@ -104,18 +104,21 @@ class Batch:
         return columns, shape
 
     def words(self) -> int:
-        """The room that it takes, and the room to work on it."""
+        """The room that it takes."""
         columns, _ = self.flattened()
         arrays = {id(column): column for column in columns if not isinstance(column, int)}
         weight = 1 if self.denominator.bit_length() < 63 else 8 + self.denominator.bit_length() // 16
-        return sum(map(words, arrays.values())) + self.rows * (weight + _SCRATCH)
+        return sum(map(words, arrays.values())) + self.rows * weight
+
+    def check_room(self) -> None:
+        self.meter.fit(self.words() + _SCRATCH * self.rows)
 
     def keep(self, names: Collection[str]) -> None:
         self.slots = {name: value for name, value in self.slots.items() if name in names}
 
     def _mapped(self, change: Callable[[Array], Array], rows: int) -> dict[str, Value]:
         columns, _ = self.flattened()
-        self.meter.allocate(self.words() * rows // self.rows, 2 * len(columns))
+        self.meter.allocate(self.words() * rows // self.rows + _SCRATCH * rows, 2 * len(columns))
         changed: dict[int, Column] = {}  # a column under two names stays one column
         for column in columns:
             if not isinstance(column, int) and id(column) not in changed:

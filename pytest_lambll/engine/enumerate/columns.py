@@ -84,7 +84,8 @@ def group(columns: Iterable[Column], rows: int, meter: Meter) -> tuple[Array, Ar
     if not arrays or rows == 1:
         return np.zeros(rows, np.int64), np.zeros(1, np.int64)
     lines = [line for array in arrays for line in (array if array.ndim == 2 else [array])]
-    meter.work(0, 2 * len(lines))
+    hashed = sum(array.size * _length(array) // 128 for array in arrays if array.dtype == object)
+    meter.work(hashed, 2 * len(lines))
     if rows <= _FEW_ROWS:
         key, span = _number(zip(*(line.tolist() for line in lines), strict=True), rows, meter)
     else:

@@ -137,7 +137,7 @@ class Machine:
             if age >= 16 and not age & (age - 1):  # without draws to prompt them, merges get ever rarer
                 batch.merge()
             if batch.rows >= _LARGE:
-                self.meter.fit(batch.words())
+                batch.check_room()
             results = (
                 self._step(term, batch, live) if isinstance(term, _Step) else self._aside(term, batch, needs, live)
             )
@@ -157,6 +157,9 @@ class Machine:
         touched = needs & self._cells
         keep = {ORIGIN, *(touched & live)}
         waiting = {name: value for name, value in batch.slots.items() if name in live and name not in touched}
+        if len(waiting) == 1 and needs and _COINS not in needs:  # only `ORIGIN` would wait, and it can come along
+            del waiting
+            return self.run(term, [batch], keep)
         rest = Batch(waiting, batch.weights, batch.denominator, meter, age=batch.age)
         del waiting
         batch.keep(needs)
@@ -224,7 +227,7 @@ class Machine:
             counts = np.bincount(origin, minlength=int(asked.max()) + 1)
             each = counts[asked]
             total = int(each.sum())
-            self.meter.allocate(total * (rest.words() // rest.rows + answer.words() // answer.rows))
+            self.meter.allocate(total * (rest.words() // rest.rows + answer.words() // answer.rows + 4))
             first = (np.cumsum(counts) - counts)[asked] - (np.cumsum(each) - each)
             result = answer.take(np.argsort(origin, kind="stable")[np.repeat(first, each) + np.arange(total)])
             beside = rest.take(np.repeat(np.arange(rest.rows), each))

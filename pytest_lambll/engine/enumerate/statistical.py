@@ -5,10 +5,10 @@ from fractions import Fraction
 import numpy as np
 
 from ...language import core
-from ...language.limits import deep_recursion
 from ...language.types import Type
 from ..interface import Budget, Exhausted, Interval, Problem
 from ..reference import Data, Store, require_first_order, values
+from ..reference.depth import deep_calls
 from ..reference.witness import SHOWN_OUTCOMES, describe_outcomes, describe_start
 from .batch import Batch, Value, columns_of, join, unpack
 from .columns import Array, Column, Meter, group, spread, totals
@@ -16,7 +16,7 @@ from .machine import ORIGIN, Machine
 from .operations import RESULT
 
 
-@deep_recursion()
+@deep_calls()
 def statistical_distance(problem: Problem, n: int, budget: Budget) -> Interval:
     """Every start is one `ORIGIN`, whose bits are the inputs and the unknown references, so all run at once."""
     require_first_order(problem)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ...language import core
-from ...language.limits import deep_recursion
 from ...language.types import Type
 from ..interface import Budget, Exhausted, Interval, Problem, Unsupported
 from .big_step import Distribution, evaluate
+from .depth import deep_calls
 from .effects import Interpretation, Setting
 from .small_step import converge, returned, step
 from .substitution import substitute
@@ -46,7 +46,7 @@ class Step:
     probability: Fraction
 
 
-@deep_recursion()
+@deep_calls()
 def distribution(
     term: core.Term, n: int, store: Store = EMPTY, budget: Budget | None = None, abstract: Interpretation | None = None
 ) -> Distribution:
@@ -54,7 +54,7 @@ def distribution(
     return evaluate(term, store, Setting(n, budget or Budget(), abstract or {}))
 
 
-@deep_recursion()
+@deep_calls()
 def reduce(
     term: core.Term, n: int, store: Store = EMPTY, budget: Budget | None = None, abstract: Interpretation | None = None
 ) -> tuple[Distribution, int]:
@@ -73,13 +73,13 @@ def trace(
     """The steps of one run, whose random choices come from the seed. Strings may be of any width."""
     setting, coins = Setting(n, budget or Budget(), abstract or {}), random.Random(seed)
     while not returned(term):
-        with deep_recursion():
+        with deep_calls():
             rule, options, reduct = step(term, store, setting)
             term, store = reduct(coins.randrange(options))
         yield Step(rule, term, store, Fraction(1, options))
 
 
-@deep_recursion()
+@deep_calls()
 def close(
     term: core.Term, inputs: Mapping[str, Data], types: Mapping[str, Type], budget: Budget | None = None
 ) -> core.Term:

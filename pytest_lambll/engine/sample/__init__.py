@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...language import core
-from ...language.limits import deep_recursion
 from ...language.types import B, Type, leaves
 from ..interface import Budget, Interval, Problem
 from ..reference import Data, Store, require_first_order, values
+from ..reference.depth import deep_calls
 from ..reference.witness import describe_start
 from .confidence import interval
 from .events import Component, Event, Observation, best_event
@@ -54,7 +54,7 @@ class _Side:
         return hits, *interval(hits, runs, (1 - CONFIDENCE) / 4)
 
 
-@deep_recursion()
+@deep_calls()
 def distance(problem: Problem, n: int, budget: Budget, seed: int = 0) -> Interval:
     """An interval that holds the distance with probability `CONFIDENCE`.
 
