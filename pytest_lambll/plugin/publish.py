@@ -84,13 +84,15 @@ def _outcome(report: pytest.TestReport) -> Outcome:
 def _summary(records: Sequence[Record], verbosity: int) -> list[Line]:
     if not records:
         return []
-    lines: list[Line] = [("title", "claims")]
-    for line, about in terminal.summary(records):
-        lines.append((_COLOURS.get(about["outcome"], "yellow") if about else "bold", line))
+    lines: list[Line] = []
     # A claim that failed has shown all of this in its failure.
     for record in records:
         if record["outcome"] in ("passed", "xpassed") and (details := terminal.details(record, verbosity)):
-            lines += [("", ""), ("bold", details[0]), *(("", line) for line in details[1:])]
+            lines.append(("", "") if lines else ("title", "theorems and attacks" if verbosity > 0 else "theorems"))
+            lines += [("bold", details[0]), *(("", line) for line in details[1:])]
+    lines.append(("title", "claims"))
+    for line, about in terminal.summary(records):
+        lines.append((_COLOURS.get(about["outcome"], "yellow") if about else "bold", line))
     return lines
 
 

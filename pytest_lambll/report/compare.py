@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 from ..claims.bound import Bound
@@ -16,6 +17,8 @@ from .text import counted, one_line, rows
 
 _VERDICTS = {"zero": 2, "negligible": 1}
 _EVIDENCE = {"proved": 3, "fitted": 2, "sampled": 1}
+_MOVES = {"upper": ("the bound grew", "the proved bound grew"), "lower": ("the least distance fell",)}
+_USUAL_N = 128
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def _change(before: Record | None, after: Record, same_range: bool) -> Change:
 
 def _standing(record: Record) -> object:
     points = [(point["n"], point["lower"], point["upper"]) for point in record["points"]]
-    return record["verdict"], record["evidence"], sorted(record["assumes"]), points
+    return record["verdict"], record["evidence"], sorted(record["assumes"]), record["bound"], points
 
 
 def _losses(before: Record, after: Record, same_range: bool) -> Iterator[str]:
@@ -79,28 +82,29 @@ def _reach(record: Record) -> int:
 
 
 def _moved(before: Record, after: Record, side: Side) -> Iterator[str]:
-    """The largest n at which that end of the interval got worse, if there is one."""
+    """The largest n at which that end of the interval got worse, or else at which the proved bound did."""
     sizes = {point["n"] for point in before["points"] + after["points"]}
-    earlier, later = _intervals(before, sizes), _intervals(after, sizes)
-    for n in sorted(earlier.keys() & later.keys(), reverse=True):
-        if _worse(old := earlier[n], new := later[n], side):
-            what = "the bound grew" if side == "upper" else "the least distance fell"
-            yield f"{what} from {short_fraction(old[side])} to {short_fraction(new[side])} at n = {n}"
-            return
+    # A closed form stands in for missing points: two runs need have no n in common.
+    pairs = [[_values(r["closed_form"], r, sizes) | {p["n"]: p for p in r["points"]} for r in (before, after)]]
+    if side == "upper":
+        pairs.append([_values(r["closed_form"] or r["bound"], r, sizes | {_USUAL_N}) for r in (before, after)])
+    for (earlier, later), what in zip(pairs, _MOVES[side], strict=True):
+        for n in sorted(earlier.keys() & later.keys(), reverse=True):
+            if _worse(old := earlier[n], new := later[n], side):
+                yield f"{what} from {short_fraction(old[side])} to {short_fraction(new[side])} at n = {n}"
+                return
 
 
-def _intervals(record: Record, sizes: set[int]) -> dict[int, PointRecord]:
-    """Its points, and at the other sizes what its closed form says: two runs need have no n in common."""
-    intervals = {point["n"]: point for point in record["points"]}
-    if not (formula := record["closed_form"]) or sizes <= intervals.keys():
-        return intervals
+def _values(formula: str | None, record: Record, sizes: set[int]) -> dict[int, PointRecord]:
+    """One of the record's formulas as exact points, at those of the sizes where it holds."""
+    points: dict[int, PointRecord] = {}
     with suppress(LambllError):
-        exact = Bound(parse_formula(formula))
-        for n in sorted(sizes - intervals.keys()):
-            if n >= (record["holds_from"] or 1) and (value := exact.exact(n)) is not None:
-                text = fraction_text(value)
-                intervals[n] = {"n": n, "lower": text, "upper": text, "engine": "formula", "confidence": None}
-    return intervals
+        bound = Bound(parse_formula(formula or ""))
+        for n in sorted(sizes):
+            if n >= (record["holds_from"] or 1) and (value := bound.exact(n)) is not None:
+                text = fraction_text(min(value, Fraction(1)))
+                points[n] = {"n": n, "lower": text, "upper": text, "engine": "formula", "confidence": None}
+    return points
 
 
 def _worse(old: PointRecord, new: PointRecord, side: Side) -> bool:

@@ -1,3 +1,5 @@
+import re
+import shlex
 import subprocess
 import sys
 
@@ -116,6 +118,14 @@ def test_distance_prints_points_and_a_verdict(project, lambll):
     assert any(line.startswith("verdict zero") for line in lambll(*secrecy)[1])
     project.write("plain.bll", "def enc(m : S[n]) = m")
     assert any(line.startswith("n = 3 7/8") for line in lambll(*secrecy, "--with", "Scheme=plain.bll")[1])
+
+
+def test_the_manuals_examples(lambll, request):
+    manual = (request.config.rootpath / "docs/running.md").read_text(encoding="utf-8")
+    examples = re.findall(r"^\$ lambll (.*)\n((?:[^$`].*\n)+)", manual, re.MULTILINE)
+    assert len(examples) == 2
+    for command, output in examples:
+        assert lambll(*shlex.split(command))[1] == [" ".join(line.split()) for line in output.splitlines()]
 
 
 def test_progress_is_shown_only_on_long_work(capsys):

@@ -156,6 +156,20 @@ def test_the_report_holds_exact_fractions_of_any_length(project):
     ]
 
 
+def test_a_pass_shows_the_assumption_that_it_rests_on(project):
+    project.write("g.bll", "abstract function G : S[n] -> S[2n]\ndef generated = G(random)")
+    project.claims(
+        "name: padded, assume: {prg: {left: generated, right: 'random[2n]'}}, by: prg,"
+        " left: 'generated ^ ones[2n]', right: 'random[2n]', expect: indistinguishable",
+        game="g.bll",
+    )
+    result = project.run("--lambll-json=report.json")
+    result.stdout.fnmatch_lines(
+        ["*= theorems =*", "  chain *", "  reduction *", "  theorem *Adv?prg?*", "  passed  padded *assuming prg"]
+    )
+    assert project.read("report.json")["claims"][0]["assumes"] == ["prg"]
+
+
 def test_junit_has_the_verdict_and_the_bound(project):
     project.claims("name: guess, left: random == zeros, right: 'false', expect: indistinguishable")
     bound = project.report("--junitxml=junit.xml")["guess"]["closed_form"]
