@@ -44,7 +44,8 @@ def start_up(scratch: Path) -> bool:
 
 
 def compile_bytecode(scratch: Path) -> None:
-    seconds(scratch, ROOT, "games", "-n", "1", "-k", "birthday", "--lambll-no-cache")
+    """So that the first run that is timed does not pay for it."""
+    seconds(scratch, ROOT, "games/equations.claims.yaml", "-n", "1", "--lambll-no-cache")
 
 
 def cache(scratch: Path) -> bool:
