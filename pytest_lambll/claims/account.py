@@ -37,6 +37,9 @@ def account(question: Question, findings: Findings, answer: Answer) -> Result:
     points = findings.points
     if points and not question.required and (missing := [n for n in question.sizes if n not in points]):
         notes.append(f"n = {describe_sizes(missing)} of the default range was out of reach")
+    loose = [n for n, point in points.items() if not point.exact]
+    if loose and not answer.failures and any(statement.relation == "distance" for statement in question.statements):
+        notes.append(f"`distance` was not checked at n = {describe_sizes(loose)}, where there are only bounds")
     return Result(
         expected=expected(question),
         found=_found(question, findings, answer, exact is not None),

@@ -97,6 +97,7 @@ def _combined(first: Findings, second: Findings) -> Findings:
         forms.upper or second.upper,
         first.attack or second.attack,
         first.refuted or second.refuted,
+        first.floor or second.floor,
         first.notes + second.notes,
     )
 

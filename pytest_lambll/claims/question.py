@@ -99,6 +99,10 @@ class Question:
     def _statement(self, statement: Statement, findings: Findings, leans_on_samples: bool) -> str | None:
         every = leans_on_samples or statement.refuted_at(findings.points)
         points = findings.points if every else certified(findings.points)
+        if statement.relation == "distance" and not self.required and not statement.refuted_at(points):
+            # The default range goes as far as the budget reaches, and for an exact value a bound is not reaching.
+            exact = {n: point for n, point in points.items() if point.exact}
+            points = exact if len(exact) >= LEAST_DEFAULT_POINTS else points
         return statement.failure(points, accept_samples=self.claim.evidence == "sampled")
 
     def _coverage(self, findings: Findings, judgement: Judgement, leans_on_samples: bool) -> str | None:

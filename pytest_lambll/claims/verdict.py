@@ -12,6 +12,7 @@ from .result import Evidence, Verdict
 from .sizes import describe_sizes
 
 LEAST_ZEROS = 3
+_CLEAR = 16  # how far below a constant the distances must fall to show that it is no floor
 SAMPLED_FROM = 64  # below this n, a negligible distance is often large enough to be sampled
 
 Points = Mapping[int, Interval]  # ascending in n
@@ -75,7 +76,7 @@ def _asymptotic(findings: Findings, wants_zero: bool) -> Judgement:
         return Judgement("non-negligible", "proved")
     if zero:
         return Judgement("zero", "fitted")
-    judgement = _fitted(certified(points), upper)
+    judgement = _fitted(certified(points), upper, findings.floor)
     if contradiction := _contradicting_sample(judgement, points):
         judgement = inconclusive(contradiction)
     if judgement.verdict != "inconclusive" or not sampled(points):
@@ -97,7 +98,7 @@ def _all_zero(points: Points) -> bool:
     return no_leak and len(exact) >= LEAST_ZEROS and not any(point.upper for point in exact.values())
 
 
-def _fitted(points: Points, upper: ClosedForm | None) -> Judgement:
+def _fitted(points: Points, upper: ClosedForm | None, floor: Fraction | None) -> Judgement:
     more = "list more n, or raise the budget if some were out of reach"
     if not points:
         return inconclusive("no distance was certified")
@@ -114,6 +115,11 @@ def _fitted(points: Points, upper: ClosedForm | None) -> Judgement:
             return inconclusive(
                 f"the distances decay at these n, but the best proved bound, {upper.text}, is not negligible"
                 " and they do not fall clear of it; list a larger n"
+            )
+        if floor and _CLEAR * points[max(points)].upper > floor:
+            return inconclusive(
+                f"the distances decay at these n, but the games have an event of constant probability, {spell(floor)},"
+                " that would not show in them; list a larger n, or make every random length grow with n"
             )
         return Judgement("negligible", "fitted", trend=falls)
     if stays and not falls:
@@ -146,7 +152,7 @@ def _slack(bound: ClosedForm, points: Points) -> bool:
     before, last = holding(bound, m), holding(bound, n)
     if not all(point.exact for point in points.values()) or not before or not last:
         return False
-    return before * m <= last * n and 16 * points[n].upper <= last
+    return before * m <= last * n and _CLEAR * points[n].upper <= last
 
 
 def _contradicting_sample(judgement: Judgement, points: Points) -> str | None:

@@ -1,6 +1,5 @@
 """Finding an attack, and turning its text back into two closed games, so that what is printed is what is run."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -20,17 +19,24 @@ _MOST_CALLS = 12
 class Candidate:
     source: str
     games: Problem  # the two sides under the attack
-    promise: Fraction
+    quest: symbolic.Quest
 
 
-def candidates(problem: Problem, scope: Module, budget: Budget, enough: Fraction) -> list[Candidate]:
+def candidates(problem: Problem, scope: Module, budget: Budget, hope: Fraction) -> list[Candidate]:
     """Well-typed attacks, the most promising first, and each the shortest of its kind."""
+    publics = sum((ideal.public or ONE).at(1) * (1 + ideal.permutation) for ideal in problem.public)
+    possible = sum(map(_calls, [problem.type, *problem.variables.values()])) + publics
     found: list[Candidate] = []
+    best = Fraction(0)
     for constant_queries in (False, True):
         try:
-            for promise, written in _improving(problem, scope, budget, enough, constant_queries):
-                if games := _under_attack(problem, scope, written):
-                    found.insert(0, Candidate(written.source, games, promise))
+            for calls in range(min(possible, _MOST_CALLS) + 1):
+                promise, candidate = _search(problem, scope, budget, symbolic.Quest(calls, constant_queries))
+                if candidate and promise > best:
+                    best, found = promise, [candidate, *found]
+                    budget = budget.share(budget.left // 4)  # All that is left to gain is a better attack.
+                if best >= hope:
+                    break
         except Unsupported:
             continue  # The games may be linear once the queries are constants.
         except Exhausted:
@@ -39,21 +45,18 @@ def candidates(problem: Problem, scope: Module, budget: Budget, enough: Fraction
     return found
 
 
-def _improving(
-    problem: Problem, scope: Module, budget: Budget, enough: Fraction, constant_queries: bool
-) -> Iterator[tuple[Fraction, symbolic.Written]]:
-    ideal = instantiate(problem, "ideal") if problem.abstract else problem
-    publics = sum((p.public or ONE).at(1) * (1 + p.permutation) for p in problem.public)
-    possible = sum(map(_calls, [problem.type, *problem.variables.values()])) + publics
-    best = Fraction(0)
-    for calls in range(min(possible, _MOST_CALLS) + 1):
-        promise, written = symbolic.attack(ideal, scope, budget, calls, constant_queries)
-        if written and promise > best:
-            best = promise
-            yield promise, written
-            budget = budget.share(budget.left // 4)  # What is left to gain is only a better attack.
-        if best >= enough:
-            return
+def flawless(problem: Problem, scope: Module, budget: Budget, known: Candidate) -> Candidate | None:
+    """An attack as long as a known one that leaves the least to chance."""
+    return _search(problem, scope, budget, known.quest._replace(flawless=True))[1]
+
+
+def _search(
+    problem: Problem, scope: Module, budget: Budget, quest: symbolic.Quest
+) -> tuple[Fraction, Candidate | None]:
+    searched = instantiate(problem, "ideal") if problem.abstract else problem
+    promise, written = symbolic.attack(searched, scope, budget, quest)
+    games = _under_attack(problem, scope, written) if written else None
+    return promise, Candidate(written.source, games, quest) if written and games else None
 
 
 def _calls(type_: Type) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
 from ..language import core, limits
@@ -22,8 +23,9 @@ class Inquiry:
         self.findings = Findings()
         self.gave_up: GaveUp | None = None  # in the last attempt
         self.whole = budget.left
-        widths = _lengths(problem)
-        self.sizes = [n for n in plan.sizes if all(width.at(n) <= limits.STRING_BITS for width in widths)]
+        self.glance = self.whole // 50  # for a try that is made in case it is easy
+        lengths = _lengths(problem)
+        self.sizes = [n for n in plan.sizes if all(length.at(n) <= limits.STRING_BITS for length in lengths)]
         if too_large := sorted(set(plan.sizes) - set(self.sizes)):
             self.note(f"at n = {too_large[0]} a string is longer than the limit of {limits.STRING_BITS:,} bits")
 
@@ -31,8 +33,8 @@ class Inquiry:
         if text not in self.findings.notes:
             self.findings.notes.append(text)
 
-    def attempt(self, work: Callable[[Budget], Answer], units: int, what: str | None = None) -> Answer | None:
-        """None if the work gives up within its share. With `what`, the reason goes into the notes."""
+    def attempt(self, work: Callable[[Budget], Answer], units: int, failure: str = "") -> Answer | None:
+        """None if the work gives up within its share. With `failure`, that and the reason go into the notes."""
         self.gave_up = None
         try:
             return work(self.budget.share(units))
@@ -40,9 +42,25 @@ class Inquiry:
             self.gave_up = error
         except RecursionError:
             self.gave_up = Exhausted("a value is nested too deeply")
-        if what:
-            self.note(f"{what}: {'it does not cover ' * isinstance(self.gave_up, Unsupported)}{self.gave_up}")
+        if failure:
+            self.note(f"{failure}: {'it does not cover ' * self.unsupported}{self.gave_up}")
         return None
+
+    @property
+    def unsupported(self) -> bool:
+        return isinstance(self.gave_up, Unsupported)
+
+    def each(
+        self, distance: Callable[[int, Budget], Interval], sizes: Iterable[int], units: int, name: str = ""
+    ) -> None:
+        """Run one engine on ascending n, with so many units for all of them, until it gives up."""
+        floor = self.budget.left - units
+        for n in list(sizes):
+            self.plan.progress(n)
+            point = self.attempt(partial(distance, n), self.budget.left - floor, name and stopped(name, n))
+            if point is None:
+                return
+            self.learn(n, point)
 
     def point(self, n: int) -> Interval:
         return self.findings.points.get(n, UNKNOWN)
@@ -50,27 +68,31 @@ class Inquiry:
     def learn(self, n: int, new: Interval) -> None:
         """Certain intervals intersect. A sample stands only where nothing is certain."""
         old = self.findings.points.get(n)
-        if old is None or (new.confidence is not None and old.upper - old.lower == 1):
+        if old is None or (_is_blank(old) and not _is_blank(new)):
             self.findings.points[n] = new
+        elif old.confidence is not None:
+            self.findings.points[n] = old if _is_blank(new) else new
         elif new.confidence is None:
             better = new if new.upper - new.lower < old.upper - old.lower else old
             lower, upper = max(old.lower, new.lower), min(old.upper, new.upper)
             self.findings.points[n] = replace(better, lower=lower, upper=upper, witness=new.witness or old.witness)
 
     def learn_forms(
-        self, lower: ClosedForm | None, upper: ClosedForm | None, engine: str, witness: tuple[str, ...] = ()
+        self, lower: ClosedForm | None, upper: ClosedForm, engine: str, witness: tuple[str, ...] = ()
     ) -> None:
-        self.findings.lower, self.findings.upper = lower or self.findings.lower, upper or self.findings.upper
+        self.findings.lower, self.findings.upper = lower or self.findings.lower, upper
         for n in self.sizes:
-            least = lower.at(n) if lower and n >= lower.holds_from else None
-            most = least if upper is lower else upper.at(n) if upper and n >= upper.holds_from else None
-            if least is not None or most is not None:
-                most = UNKNOWN.upper if most is None else min(most, UNKNOWN.upper)
-                self.learn(n, Interval(least or UNKNOWN.lower, most, engine, witness))
+            if n >= upper.holds_from:
+                most = upper.at(n)
+                least = most if lower is upper else lower.at(n) if lower and n >= lower.holds_from else UNKNOWN.lower
+                self.learn(n, Interval(least, min(most, UNKNOWN.upper), engine, witness))
 
-    def unsettled(self, sizes: Iterable[int] | None = None) -> list[int]:
+    def unsettled(self) -> list[int]:
         points = self.findings.points
-        return [n for n in sizes or self.sizes if n not in points or not self.plan.settled(n, points[n])]
+        return [n for n in self.sizes if n not in points or not self.plan.settled(n, points[n])]
+
+    def blank(self) -> list[int]:
+        return [n for n in self.unsettled() if _is_blank(self.point(n))]
 
     def demanding(self, n: int) -> bool:
         """Whether the question needs more at this n than that something is known."""
@@ -84,11 +106,26 @@ class Inquiry:
     def proved_large(self) -> bool:
         return self.findings.lower is not None and self.findings.lower.growth == "non-negligible"
 
+    @property
+    def looks_small(self) -> bool:
+        """Whether the bounds leave no room for an attack. It only steers the work; verdicts do not use it."""
+        n = max(self.findings.points, default=0)
+        return self.proved_small or (n >= 32 and self.point(n).upper < Fraction(1, 1 << n // 2))
+
+
+def stopped(engine: str, n: int) -> str:
+    return f"the {engine} engine stopped at n = {n}"
+
+
+def _is_blank(point: Interval) -> bool:
+    return point.lower == 0 and point.upper == 1
+
 
 def _lengths(problem: Problem) -> set[Poly]:
     pending: list[Type] = [problem.type, *problem.variables.values()]
-    for declared in (*problem.cells, *problem.abstract):
-        pending += [declared.type] if isinstance(declared, core.Ref) else [declared.key, declared.value]
+    for cell in problem.cells:
+        pending += [cell.type] if isinstance(cell, core.Ref) else [cell.key, cell.value]
+    pending += [function.value for function in problem.abstract]
     lengths = set()
     for node in core.subterms(problem.left, problem.right):
         if isinstance(node, core.Call):

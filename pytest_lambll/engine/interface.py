@@ -193,6 +193,8 @@ class Findings:
     attack: Attack | None = None
     # Set when some choice of the abstract functions gives a non-negligible distance; it describes that choice.
     refuted: str | None = None
+    # With no proved bound: a constant that may lie under the distance, too small to show in the points.
+    floor: Fraction | None = None
     notes: list[str] = field(default_factory=list)  # what was outside a fragment or ran out
 
     @property

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from . import core, limits
 from .errors import LambllError, Span
-from .poly import ONE, Poly
+from .poly import ONE, ZERO, Poly
 from .types import Arrow, Graded, Tensor, Type
 
 _ALTERNATIVES = 32
@@ -38,6 +38,18 @@ def check_grades(term: core.Term, type_: Type, variables: Mapping[str, Type]) ->
     usage = _usage(term, _all_of(type_))
     for name, declared in variables.items():
         _release(usage, name, declared)
+
+
+@limits.deep_recursion()
+def calls(term: core.Term, type_: Type, variable: str) -> Poly:
+    """How often a term, used at a type, runs the bangs at the top of one variable's type, in all."""
+    return _total(_usage(term, _all_of(type_)).get(variable))
+
+
+def _total(demand: Demand) -> Poly:
+    if isinstance(demand, tuple):
+        return _total(demand[0]) + _total(demand[1])
+    return reduce(Poly.ceiling, demand.counts) if demand else ZERO
 
 
 def _all_of(type_: Type) -> Demand:

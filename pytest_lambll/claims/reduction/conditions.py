@@ -7,8 +7,8 @@ from itertools import count
 from ...engine import congruence
 from ...engine.interface import Budget, pose, reachable
 from ...language import core
-from ...language.calls import calls
 from ...language.errors import LambllError, Source
+from ...language.grades import calls
 from ...language.poly import ONE, Poly
 from ...language.printer import show
 from ...language.rewrite import rewrite, substitute

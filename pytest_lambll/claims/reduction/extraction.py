@@ -8,8 +8,8 @@ from typing import Any, cast
 from ...engine.congruence import has_short_loop
 from ...engine.interface import Budget
 from ...language import core
-from ...language.calls import calls
 from ...language.errors import LambllError
+from ...language.grades import calls
 from ...language.poly import ONE
 from ...language.rewrite import rewrite, substitute
 from ...language.types import Tensor, Type, U, is_first_order

@@ -26,6 +26,7 @@ class Computed:
     summary: str
     doubt: str | None = None  # why it may not be negligible
     notes: tuple[str, ...] = ()
+    floor: Fraction | None = None
 
 
 EQUAL = Computed({}, _ZERO, "equal")
@@ -60,7 +61,7 @@ def compute(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Comp
         summary = (
             f"distance {'' if points[largest].exact else 'at most '}{spell(points[largest].upper)} at n = {largest}"
         )
-    return Computed(points, form, summary, doubt, tuple(findings.notes))
+    return Computed(points, form, summary, doubt, tuple(findings.notes), findings.floor)
 
 
 def verdict_on(findings: Findings) -> Verdict:
@@ -99,7 +100,7 @@ def total(hops: Sequence[Computed], sizes: Sequence[int]) -> Findings:
         return Findings(points, _ZERO, _ZERO, notes=notes)
     forms = [hop.form for hop in hops if hop.form]
     if len(forms) < len(hops):
-        return Findings(points, notes=notes)
+        return Findings(points, floor=min((hop.floor for hop in hops if hop.floor), default=None), notes=notes)
     summed = ClosedForm(
         " + ".join(form.text for form in forms),
         max((form.growth for form in forms), key=_GROWTHS.index),

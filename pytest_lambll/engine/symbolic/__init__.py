@@ -15,11 +15,23 @@ from .attack_text import Written, write
 from .first_order import measure
 from .formulas import expanded, formula
 from .ratio import Ratio, fraction
-from .scale import LargeN, Scale, Weight
+from .scale import UNBOUNDED, LargeN, Scale, Weight
 from .strategy import strategy
-from .tree import Search
+from .tree import Quest, Search
 
-__all__ = ["Bounds", "Written", "attack", "bound", "closed_form", "distance", "equal_at", "equal_from", "proved_bounds"]
+__all__ = [
+    "Bounds",
+    "Quest",
+    "Written",
+    "attack",
+    "bound",
+    "closed_form",
+    "distance",
+    "equal_at",
+    "equal_from",
+    "possible_floor",
+    "proved_bounds",
+]
 
 NAME = "symbolic"
 
@@ -50,8 +62,8 @@ def closed_form(problem: Problem, budget: Budget) -> tuple[ClosedForm, tuple[str
 def bound(problem: Problem, n: int, budget: Budget) -> Interval:
     """On the observational distance, against every adversary."""
     gain, charges = _search(problem, Scale(n), budget)
-    lower = gain - charges if _is_plain(problem) else 0
-    return Interval(fraction(lower) if lower > 0 else Fraction(0), min(fraction(gain + charges), Fraction(1)), NAME)
+    lower = fraction(gain - charges) if _is_plain(problem) and gain > charges else Fraction(0)
+    return Interval(lower, min(fraction(gain + charges), Fraction(1)), NAME)
 
 
 @deep_recursion()
@@ -99,14 +111,24 @@ def equal_from(problem: Problem, budget: Budget) -> int | None:
 
 
 @deep_recursion()
-def attack(
-    problem: Problem, module: Module, budget: Budget, calls: int, constant_queries: bool = False
-) -> tuple[Fraction, Written | None]:
-    """The best linear attack with so many calls, and the advantage that it promises. Only running it certifies that."""
+def possible_floor(problem: Problem, budget: Budget) -> Fraction | None:
+    """The smallest term that does not fall with n, in the bound for games whose loops and grades are cut short.
+
+    It bounds nothing. It is a sign of a constant under the distance, which a fit on too small an n would miss.
+    """
+    scale = LargeN(counts_at=2)
+    outcome = scale.solve(lambda: Search(problem, scale, budget).run(), budget)
+    terms = [fraction(weight) / (1 << bits) for bits, weight in outcome.charges.items() if bits < UNBOUNDED]
+    return min((term for term in [fraction(max(outcome.gains)), *terms] if term > 0), default=None)
+
+
+@deep_recursion()
+def attack(problem: Problem, module: Module, budget: Budget, quest: Quest) -> tuple[Fraction, Written | None]:
+    """The best linear attack, and the advantage that it promises. Only running it certifies that."""
     scale = LargeN(counts_at=1)  # A term's uses must fit their grades at every n, and grades are least at n = 1.
 
     def attempt() -> tuple[Fraction, Written | None]:
-        search = Search(problem, scale, budget, calls, constant_queries)
+        search = Search(problem, scale, budget, quest)
         outcome = search.run()
         gain = max(outcome.gains)
         if gain <= 0:

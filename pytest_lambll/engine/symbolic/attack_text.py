@@ -229,6 +229,8 @@ class _Writer:
             found == [(part, j) for part in parts] for j, found in enumerate(sources)
         ):
             constant = _constant(blocks) if any(block[1] for block in blocks) or not parts else None
+            if parts and constant and len(blocks) > 1 and " || " in constant:
+                constant = f"({constant})"
             return xor_of([self._name(part, scope) for part in parts], constant)
         pieces = []
         for (_, value, width), found in zip(blocks, sources, strict=True):
@@ -251,7 +253,7 @@ def _constant(blocks: Sequence[Block]) -> str:
         if min(polynomial(blocks[end][2]).coefficients) < 0 and (blocks[end][1] in (0, -1) or end == 0):
             texts[end] = literal(blocks[end][1], total)
             return f"{keep}[{polynomial(total)}]({' || '.join(texts)})"
-    return f"({' || '.join(texts)})" if len(texts) > 1 else texts[0]
+    return " || ".join(texts)
 
 
 def _piece(name: str, widths: tuple[int, ...], j: int) -> str:

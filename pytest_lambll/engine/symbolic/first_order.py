@@ -43,7 +43,7 @@ def _measure(problem: Problem, scale: Scale, budget: Budget, lossy: bool) -> Mea
     lossy = lossy and not inputs and not problem.abstract  # A branch that is light overall may be heavy for one input.
 
     parts: dict[Hashable, Mixture] = {}
-    lost = []
+    lost: list[Weight] = []
     for side, term in ((scale.one, problem.left), (-scale.one, problem.right)):
         # A heavy left side must leave something for the right.
         share = budget.share(budget.left // 2) if lossy and not lost and problem.right.size > 8 else budget

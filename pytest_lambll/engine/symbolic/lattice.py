@@ -1,6 +1,6 @@
 """The size of a signed mixture of affine subspaces.
 
-Its density is constant on each cell of the arrangement: a flat (an intersection of subspaces) without the smaller flats.
+Its density is constant on each cell: a flat (an intersection of subspaces) without the smaller flats.
 """
 
 from collections.abc import Iterable, Mapping

@@ -141,10 +141,9 @@ class LargeN(Scale):
         return Ratio.power_of_two(poly)
 
     def sign(self, weight: Weight) -> int:
-        sign: int
         sign, start = weight.eventual_sign()
         self.holds_from = max(self.holds_from, start)
-        return sign
+        return int(sign)
 
 
 def polynomial(width: int) -> Poly:

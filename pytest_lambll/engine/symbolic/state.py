@@ -9,7 +9,7 @@ from .linear import Block, Blocks, Rewrite, System
 from .scale import Scale, Weight
 from .strings import conform
 
-# `()`, a bool, `Bits`, a pair of values, a `Closure` or a `Foreign`. Typing has been checked, so code takes it on trust.
+# `()`, a bool, `Bits`, a pair of values, a `Closure` or a `Foreign`. Terms are well typed, so no code checks which.
 Value: TypeAlias = Any
 
 

@@ -8,6 +8,7 @@ and the move is played again with the query so chosen.
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
@@ -51,6 +52,7 @@ class Outcome:
     charges: Charges = field(default_factory=dict)
     assumed: dict[System, None] = field(default_factory=dict)
     best: list[Step | bool | None] = field(default_factory=lambda: [None, None])  # a move, or the final answer
+    flaws: list[int] = field(default_factory=lambda: [0, 0])  # the ways in which that play may go wrong by chance
 
 
 class _View(Rebase):
@@ -66,35 +68,37 @@ class _View(Rebase):
         return renamed
 
 
+class Quest(NamedTuple):
+    """Makes a search one for an attack, whose value bounds nothing."""
+
+    calls: int
+    constant_queries: bool = False  # only `zeros` and `ones`, which any bitwise primitive can take
+    flawless: bool = False  # among equal gains, go on looking for a play that cannot go wrong by chance
+
+
 class Search:
-    """With `calls`, it looks for an attack of at most so many calls, and its value bounds nothing.
-
-    With `constant_queries` too, the attack asks only for `zeros` and `ones`, which any bitwise primitive can take.
-    """
-
-    def __init__(
-        self, problem: Problem, scale: Scale, budget: Budget, calls: int | None = None, constant_queries: bool = False
-    ) -> None:
+    def __init__(self, problem: Problem, scale: Scale, budget: Budget, quest: Quest | None = None) -> None:
         self._machine = IdealMachine(scale, budget, problem.public)
-        self.arena = Arena(problem, self._machine, whole_calls=calls is not None)
-        self._calls, self._constant_queries = calls, constant_queries
+        self.arena = Arena(problem, self._machine, whole_calls=quest is not None)
+        self._quest = quest
         self._game_decides = problem.type == B
         self._known: dict[Hashable, Outcome] = {}
         self._depth = 0
 
     def run(self) -> Outcome:
         threads = [self._machine.start(side) for side in (1, -1)]
-        return self._best_move(self.arena.first_position(self._calls), threads, FIRST_VIEW, [self.arena.opening], None)
+        position = self.arena.first_position(self._quest.calls if self._quest else None)
+        return self._best_move(position, threads, FIRST_VIEW, [self.arena.opening], None)
 
     def _constants(self, width: int) -> Sequence[int]:
         if self._machine.is_enumerated(width):
             return range(1 << width)
-        return (0, all_ones(width)) if self._constant_queries else ()
+        return (0, all_ones(width)) if self._quest and self._quest.constant_queries else ()
 
     def _value(self, position: Position, threads: list[Thread], first_free: int) -> Outcome:
         left, right = _masses(threads)
         stop = None
-        if not self._game_decides and (not position.stack or (self._calls is None and not (left and right))):
+        if not self._game_decides and (not position.stack or not (self._quest or (left and right))):
             stop = Outcome([max(left - right, _ZERO), _ZERO], best=[left > right, None])
             if not (left and right):
                 return stop
@@ -131,10 +135,11 @@ class Search:
                     for bits, charge in played.charges.items():
                         result.charges[bits] = max(result.charges.get(bits, _ZERO), charge)
                     for i, gain in enumerate(played.gains):
-                        if gain > result.gains[i]:
-                            result.gains[i], result.best[i] = gain, step if self._calls is not None else None
-                    if result.gains == most:  # No adversary can do better, whatever else happens.
-                        return Outcome(most, best=result.best)
+                        if (gain, -played.flaws[i]) > (result.gains[i], -result.flaws[i]):
+                            result.gains[i], result.flaws[i] = gain, played.flaws[i]
+                            result.best[i] = step if self._quest else None
+                    if result.gains == most and not result.flaws[0]:  # No adversary can do better, come what may.
+                        return Outcome(most, best=result.best, flaws=result.flaws)
         return result
 
     def _play(
@@ -167,21 +172,22 @@ class Search:
             groups.setdefault((event, pattern), []).append((thread, renaming))
             machine.work += 12 + 2 * len(blocks)
 
-        branches = []
+        branches, risky = [], bool(machine.charges)
         for (event, pattern), group in groups.items():
             following = self.arena.following(position, event)
             if following is None:
                 if pattern == ((0, 1, 1),):
                     left, right = _masses([thread for thread, _ in group])
                     played.gains = [played.gains[0] + left - right, played.gains[1] + right - left]
-                elif pattern != ((0, 0, 1),):
-                    raise AssertionError("a Boolean is always constant")
                 continue
             view, merged = self._settled(group)
             child = self._value(following, merged, view.next)
             branches.append(Branch(event, pattern, view.basis, child))
             left, right = _masses(merged)
             self._absorb(played, child, view.basis, first_answer, left + right if self._game_decides else left)
+        if self._quest and self._quest.flawless:
+            own = risky + sum(_confusable(a, b, first_answer) for a, b in combinations(branches, 2))
+            played.flaws = [own + sum(branch.child.flaws[i] for branch in branches) for i in (0, 1)]
         return Step(move, values, unknowns, first_answer, branches, list(played.assumed)), played
 
     def _settled(self, group: list[tuple[Thread, Renaming]]) -> tuple[_View, list[Thread]]:
@@ -213,6 +219,12 @@ class Search:
                 played.assumed[system] = None
         for bits in map(rank, accidents):
             played.charges[bits] = played.charges.get(bits, _ZERO) + stake
+
+
+def _confusable(one: Branch, other: Branch, first_answer: int) -> bool:
+    """Whether chance may make an answer of one branch look like one of the other, whatever the queries."""
+    pairs = zip(one.pattern, other.pattern, strict=False)
+    return one.event == other.event and not any(a and b and a != b and a[0] ^ b[0] < first_answer for a, b in pairs)
 
 
 def _masses(threads: list[Thread]) -> tuple[Weight, Weight]:

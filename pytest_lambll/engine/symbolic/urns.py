@@ -211,9 +211,9 @@ def _all_differ(machine: "ExactMachine", thread: Thread, handles: list[Blocks], 
         machine.work += 2
         equations = strings.xor(machine.scale, one, other)
         system = solve(equations)
-        if system is not None and system not in thread.facts:
-            if not may_split or len(handles) > _SPLIT_UP_TO or machine.holds(thread, equations):
-                return False
+        known = system is None or system in thread.facts
+        if not known and (not may_split or len(handles) > _SPLIT_UP_TO or machine.holds(thread, equations)):
+            return False
     return True
 
 

@@ -27,8 +27,8 @@ def witness(scale: Scale, found: Excess, inputs: Sequence[tuple[str, Type]], res
 
     blocks = iter([chosen(within(block)) for block in coordinates])
     lines = [f"{name} = {_value(scale, type_, blocks, {})}" for name, type_ in inputs]
-    by_weight = cmp_to_key(lambda a, b: _compare(a[1], b[1]))
-    cells = sorted(found.cells, key=by_weight)
+    by_weight = cmp_to_key(_compare)
+    cells = sorted(found.cells, key=lambda cell: by_weight(cell[1]))
     for side, sign, likeliest in (("left", 1, cells[::-1]), ("right", -1, cells)):
         for flat, weight in likeliest[:_OUTCOMES]:
             if _compare(weight, scale.zero) == sign:
@@ -43,11 +43,8 @@ def witness(scale: Scale, found: Excess, inputs: Sequence[tuple[str, Type]], res
 
 def _compare(one: Weight, other: Weight) -> int:
     """Not through the scale, since the order of these lines must not narrow where a closed form holds."""
-    if isinstance(one, Ratio):
-        return int((one - other).numerator.leading_coefficient() > 0) - int(
-            (other - one).numerator.leading_coefficient() > 0
-        )
-    return int(one > other) - int(one < other)
+    gap = (one - other).numerator.leading_coefficient() if isinstance(one, Ratio) else one - other
+    return int(gap > 0) - int(gap < 0)
 
 
 def _amount(weight: Weight) -> str:
