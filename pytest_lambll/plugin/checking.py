@@ -1,37 +1,82 @@
-"""Checking one claim, or recalling its result."""
+"""Checking one game or claim, or recalling its result."""
 
 import contextlib
+import json
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import pytest
 
-from ..claims.check import Options, check, prepare
 from ..claims.claim import Claim
 from ..language.errors import LambllError
-from ..language.extension import PrimitiveFailed
+from ..language.extension import Primitive, PrimitiveFailed
+from ..language.modules import Loader
 from ..report.record import Finding, finding_of
-from .cache import store
-from .cache.fingerprint import Keys, keys_of
+from .cache.fingerprint import keys_of
 from .cache.python_code import Unpinned
-from .primitives import symbols_for
+from .cache.sources import route_from, source_key
+from .cache.store import Entry
+from .primitives import primitives_for, symbols_of
 from .settings import settings_of
+
+# Gives a text, and the keys to keep it under beside that of its sources; None if it must not be kept.
+_Work: TypeAlias = Callable[[Entry | None, Sequence[Primitive]], tuple[str, list[str] | None]]
+
+
+def check_game(item: pytest.Item) -> None:
+    """Raises LambllError."""
+
+    def load(entry: Entry | None, primitives: Sequence[Primitive]) -> tuple[str, list[str] | None]:
+        Loader(symbols_of(primitives, item.path)).load(item.path)
+        # As a path in a route, a name with a backslash would mean another file.
+        return "well typed", None if "\\" in item.path.name else []
+
+    _unless_unchanged(item, [f"./{item.path.name}"], (), load)
 
 
 def find(claim: Claim, item: pytest.Item) -> tuple[Finding, bool]:
     """What holds of the claim, and whether that came from the cache. Raises LambllError."""
     settings = settings_of(item.config)
-    options = Options(sizes=settings.sizes, budget=settings.budget, seed=settings.seed)
-    prepared = prepare(claim, symbols_for(item.path, item.session))
-    cache: pytest.Cache | None = getattr(item.config, "cache", None) if settings.cached else None
-    keys: Keys | None = None
-    if cache is not None:
+    computed = False
+
+    def compute(entry: Entry | None, primitives: Sequence[Primitive]) -> tuple[str, list[str] | None]:
+        # Importing the engines would be a good part of a run that recalls everything.
+        from ..claims.check import Options, check, prepare
+
+        nonlocal computed
+        options = Options(sizes=settings.sizes, budget=settings.budget, seed=settings.seed)
+        prepared, keys = prepare(claim, symbols_of(primitives, item.path)), None
         with contextlib.suppress(Unpinned):
-            keys = keys_of(prepared, options)
-    if cache is not None and keys and (known := store.recall(cache, item.nodeid, keys)):
-        return known, True
-    try:
-        finding = finding_of(check(prepared, options))
-    except PrimitiveFailed as error:
-        raise LambllError(str(error), claim.span) from None
-    if cache is not None and keys:
-        store.keep(cache, item.nodeid, keys, finding)
-    return finding, False
+            keys = keys_of(prepared, options) if entry else None
+        if not (entry and keys and (text := entry.recall(keys.meaning, keys.wording))):
+            try:
+                text, computed = json.dumps(finding_of(check(prepared, options))), True
+            except PrimitiveFailed as error:
+                raise LambllError(str(error), claim.span) from None
+        return text, [keys.fitting(json.loads(text))] if keys else None
+
+    roots = [source.text for source in (claim.game, *(binding.value for binding in claim.bindings)) if source]
+    inputs = claim, settings.sizes, settings.budget, settings.seed
+    finding: Finding = json.loads(_unless_unchanged(item, roots, inputs, compute))
+    if not computed:
+        finding["seconds"] = 0.0
+    return finding, not computed
+
+
+def _unless_unchanged(item: pytest.Item, roots: Sequence[str], inputs: object, work: _Work) -> str:
+    """The text of the work, which is not even started if the item's files and inputs are as they were."""
+    primitives, folder = primitives_for(item.path, item.session), item.path.parent
+    cache: pytest.Cache | None = getattr(item.config, "cache", None)
+    if cache is None or not settings_of(item.config).cached:
+        return work(None, primitives)[0]
+    entry = Entry(cache, item.nodeid)
+    if text := entry.recall(source_key(folder, entry.route, primitives, inputs)):
+        return text
+    route = route_from(folder, roots)
+    before = source_key(folder, route, primitives, inputs)
+    text, keys = work(entry, primitives)
+    if keys is not None:
+        # A file that was saved meanwhile is not the one that the text is about.
+        unchanged = route_from(folder, roots) == route and source_key(folder, route, primitives, inputs) == before
+        entry.keep(text, [*keys, before] if unchanged else keys, route)
+    return text

@@ -12,7 +12,7 @@ from .. import cli
 from ..language.errors import LambllError, Source
 from ..language.files import shown_path
 from ..language.primitives import Symbol
-from .primitives import symbols_for
+from .primitives import primitives_for, symbols_of
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -38,7 +38,7 @@ class _Enquiry:
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection(self, session: pytest.Session) -> bool:
         try:
-            self.answer = symbols_for(self.path, session)
+            self.answer = symbols_of(primitives_for(self.path, session), self.path)
         except LambllError as error:
             self.answer = error
         # Nobody reads the summary, and other plugins take seconds to add to it.

@@ -35,11 +35,10 @@ class GameFile(pytest.File):
 
 class GameItem(pytest.Item):
     def runtest(self) -> None:
-        from ..language.modules import Loader
-        from .primitives import symbols_for
+        from .checking import check_game
 
         with contextlib.chdir(home(self.config)):
-            Loader(symbols=symbols_for(self.path, self.session)).load(self.path.resolve())
+            check_game(self)
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: object = None) -> str:
         return printable(_explained(excinfo.value))

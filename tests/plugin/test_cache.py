@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from pytest_lambll.plugin import checking
+from pytest_lambll.claims import check as checking
+from pytest_lambll.language import modules, parser
 from pytest_lambll.plugin.cache import fingerprint
 from tests.support.projects import FALSE, TRUE
 
@@ -53,6 +54,48 @@ def test_only_the_changed_schemes_claims_are_computed_again(project, computed, t
 def test_comments_and_unused_definitions_change_nothing(project, computed, two_schemes):
     project.write("one.bll", "# A pad.\ndef unused = not (random == random)\n" + PAD)
     assert computed() == {}
+
+
+def test_unchanged_files_are_not_even_parsed(project, two_schemes, monkeypatch):
+    monkeypatch.delattr(parser, "_parse")
+    monkeypatch.delattr(modules, "parse_file")
+    project.run().assert_outcomes(passed=5)
+
+
+def test_a_change_far_down_the_imports_is_seen_by_games_and_claims(project, computed):
+    project.write("game.bll", 'import "a/b.bll" as B1\ndef x : B1.T = ()')
+    project.write("a/b.bll", 'import "c/d.bll" as D\ntype T = D.T')
+    project.write("a/c/d.bll", "type T = U")
+    project.claims("name: it, for_all: {y: B1.T}, left: y, right: x, expect: equivalent, n: 1..3", game="game.bll")
+    project.run().assert_outcomes(passed=4)
+    project.write("a/c/d.bll", "type T = B")
+    project.run().assert_outcomes(passed=2, failed=2)
+
+
+def test_a_link_that_points_elsewhere_is_a_change(project, computed, two_schemes):
+    (project.path / "two.bll").unlink()
+    (project.path / "two.bll").symlink_to(project.write("x/inner.txt", 'import "pad.txt" as P\ndef enc = P.enc'))
+    project.write("x/pad.txt", PAD)
+    assert computed() == {"two": "passed"}
+    (project.path / "two.bll").unlink()
+    (project.path / "two.bll").symlink_to(project.write("y/inner.txt", 'import "pad.txt" as P\ndef enc = P.enc'))
+    project.write("y/pad.txt", "def enc(m : S[n]) = m")
+    assert computed() == {"two": "failed"}
+
+
+def test_a_file_saved_during_a_run_is_not_taken_for_checked(project, computed, two_schemes, monkeypatch):
+    prepare = checking.prepare
+
+    def saved_just_in_time(*arguments):
+        project.write("two.bll", PAD)
+        return prepare(*arguments)
+
+    with monkeypatch.context() as patch:
+        project.write("two.bll", "def enc(m : S[n]) = m")
+        patch.setattr(checking, "prepare", saved_just_in_time)
+        assert project.report("a.claims.yaml::two")["two"]["outcome"] == "passed"
+    project.write("two.bll", "def enc(m : S[n]) = m")
+    assert computed() == {"two": "failed"}
 
 
 @pytest.mark.parametrize("option", ["-n=2..4", "-budget=999999", "-seed=1", "-no-cache"])
@@ -132,8 +175,8 @@ def test_a_primitives_helpers_are_part_of_the_key(project, computed):
 
 
 def forged(entry, other):
-    finding = json.loads(entry["finding"]) | {"failures": []}
-    return json.dumps(entry | {"finding": json.dumps(finding)})
+    finding = json.loads(entry["text"]) | {"failures": []}
+    return json.dumps(entry | {"text": json.dumps(finding)})
 
 
 @pytest.mark.parametrize(
@@ -141,8 +184,9 @@ def forged(entry, other):
     [
         forged,
         lambda entry, other: json.dumps(other),
-        lambda entry, other: json.dumps(entry | {"finding": other["finding"]}),
+        lambda entry, other: json.dumps(entry | {"text": other["text"]}),
         lambda entry, other: json.dumps(entry)[:200],
+        lambda entry, other: json.dumps(entry | {"route": [[5, "\ud800"], None]}),
         lambda entry, other: "[1]",
         lambda entry, other: "[" * 100_000,
     ],
@@ -151,7 +195,7 @@ def test_a_damaged_entry_is_computed_again(project, computed, damage):
     project.claims(f"name: holds, {TRUE}", f"name: fails, {FALSE}")
     computed()
     entries = {path: json.loads(path.read_text()) for path in project.path.glob(".pytest_cache/v/lambll/*")}
-    passing, failing = sorted(entries, key=lambda path: json.loads(entries[path]["finding"])["failures"])
+    passing, failing = sorted(entries, key=lambda path: json.loads(entries[path]["text"])["failures"])
     failing.write_text(damage(entries[failing], entries[passing]))
     assert computed() == {"fails": "failed"}
 

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from flint import fmpz
 
-from pytest_lambll.plugin import checking
+from pytest_lambll.claims import check as checking
 from tests.support.projects import FALSE, TRUE
 
 

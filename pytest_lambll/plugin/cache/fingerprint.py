@@ -3,14 +3,13 @@
 import dataclasses
 import functools
 import hashlib
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from importlib.metadata import version
 from pathlib import Path, PurePath
 from typing import Any
-
-import flint
-import numpy
 
 from ...claims.claim import Claim
 from ...language import core
@@ -20,6 +19,7 @@ from ...language.namespace import Namespace
 from ...language.poly import Poly
 from ...language.primitives import BUILT_INS, Symbol
 from ...language.scope import Module
+from ...report.record import Finding
 from .python_code import Unpinned, describe_function
 
 _PACKAGE = Path(__file__).parents[2]
@@ -31,6 +31,12 @@ class Keys:
     meaning: str  # of all that the numbers and the verdict depend on
     wording: str  # of that, and of the source text, names and places that a result may quote
     paths: tuple[str, ...]  # by which a result would quote a place
+
+    def fitting(self, finding: Finding) -> str:
+        """The key to keep it under. A plain pass outlives edits that only move or rename things."""
+        prose = "\n".join([finding["found"] or "", *finding["notes"], *finding["witness"]])
+        quotes = any(re.search(rf"{re.escape(path)}:\d", prose) for path in set(self.paths))
+        return self.wording if quotes or finding["failures"] or finding["attack"] or finding["hops"] else self.meaning
 
 
 @deep_recursion()
@@ -136,4 +142,4 @@ def _own_code() -> str:
     code = [
         f"{path.relative_to(_PACKAGE).as_posix()} {hashlib.sha256(path.read_bytes()).hexdigest()}" for path in files
     ]
-    return _digest([sys.version, numpy.__version__, flint.__version__, *code])
+    return _digest([sys.version, *map(version, ("lark", "numpy", "python-flint")), *code])

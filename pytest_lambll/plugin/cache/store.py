@@ -1,50 +1,55 @@
-"""One entry a claim in pytest's cache. An entry that is damaged, or half written, is as good as none."""
+"""One entry an item in pytest's cache. An entry that is damaged, or half written, is as good as none."""
 
 import contextlib
 import hashlib
 import json
-import re
+from collections.abc import Iterable
+from typing import Any
 
 import pytest
 
-from ...report.record import Finding
-from .fingerprint import Keys
+from .sources import Route
 
 
-def recall(cache: pytest.Cache, nodeid: str, keys: Keys) -> Finding | None:
-    try:
-        entry = cache.get(_slot(nodeid), None)
-    except RecursionError:
-        return None
-    if not (isinstance(entry, dict) and isinstance(text := entry.get("finding"), str)):
-        return None
-    # The checksum covers the key, so that no mixture of two entries can pass.
-    if entry.get("checksum") not in (_checksum(keys.meaning, text), _checksum(keys.wording, text)):
-        return None
-    finding: Finding = json.loads(text)
-    finding["seconds"] = 0.0
-    return finding
+class Entry:
+    """A text, and the keys under which it may be used."""
+
+    def __init__(self, cache: pytest.Cache, nodeid: str) -> None:
+        self._cache, self._slot = cache, f"lambll/{_checksum('', nodeid)[:32]}"
+        try:
+            stored = cache.get(self._slot, None)
+        except RecursionError:
+            stored = None
+        self._stored: dict[str, Any] = stored if _well_formed(stored) else {"route": [], "checksums": [], "text": ""}
+
+    @property
+    def route(self) -> Route:
+        return [(parent, written) for parent, written in self._stored["route"]]
+
+    def recall(self, *keys: str) -> str | None:
+        # A checksum covers both the key and the text, so that no mixture of two entries can pass.
+        text: str = self._stored["text"]
+        return text if any(_checksum(key, text) in self._stored["checksums"] for key in keys) else None
+
+    def keep(self, text: str, keys: Iterable[str], route: Route) -> None:
+        # pytest warns of a cache that it cannot write to, and -W error must not turn that into a verdict.
+        with contextlib.suppress(OSError, pytest.PytestWarning):
+            self._cache.set(self._slot, {"route": route, "checksums": [_checksum(k, text) for k in keys], "text": text})
 
 
-def keep(cache: pytest.Cache, nodeid: str, keys: Keys, finding: Finding) -> None:
-    text = json.dumps(finding)
-    key = keys.wording if _may_quote(finding, keys) else keys.meaning
-    # pytest warns of a cache that it cannot write to, and -W error must not turn that into a verdict.
-    with contextlib.suppress(OSError, pytest.PytestWarning):
-        cache.set(_slot(nodeid), {"checksum": _checksum(key, text), "finding": text})
+def _well_formed(stored: object) -> bool:
+    match stored:
+        case {"route": list(route), "checksums": list(), "text": str()}:
+            return all(_is_step(step, number) for number, step in enumerate(route))
+    return False
 
 
-def _may_quote(finding: Finding, keys: Keys) -> bool:
-    """Whether moving or renaming something could change its text. A plain pass outlives such edits."""
-    if finding["failures"] or finding["attack"] or finding["hops"]:
-        return True
-    prose = "\n".join([finding["found"] or "", *finding["notes"], *finding["witness"]])
-    return any(re.search(rf"{re.escape(path)}:\d", prose) for path in set(keys.paths))
-
-
-def _slot(nodeid: str) -> str:
-    return f"lambll/{_checksum('', nodeid)[:32]}"
+def _is_step(step: object, number: int) -> bool:
+    match step:
+        case [int(parent), str(written)]:
+            return parent < number and written.isprintable()
+    return False
 
 
 def _checksum(key: str, text: str) -> str:
-    return hashlib.sha256(f"{key}\n{text}".encode("utf-8", "backslashreplace")).hexdigest()
+    return hashlib.sha256(json.dumps([key, text]).encode()).hexdigest()
