@@ -48,7 +48,10 @@ def _symbolic_first(inquiry: Inquiry, scope: Module, fall_back: bool) -> None:
         if fall_back:
             _enumerate_the_rest(inquiry, inquiry.budget.left)
     else:
-        in_fragment = tactics.first_order(inquiry)
+        tactics.prove_first_order(inquiry)
+        if fall_back and inquiry.coins_only:  # Variables buy nothing here, and numpy's columns are much faster.
+            _enumerate(inquiry, [n for n in inquiry.sizes if not inquiry.point(n).exact], inquiry.budget.left // 3)
+        in_fragment = tactics.first_order_points(inquiry)
         if fall_back:
             _enumerate_the_rest(inquiry, inquiry.budget.left * (4 if in_fragment else 7) // 8)
         if in_fragment:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from ..language import core, limits
-from ..language.poly import Poly
+from ..language.poly import ONE, Poly
 from ..language.types import Arrow, Graded, Str, Tensor, Type
 from .interface import Budget, ClosedForm, Exhausted, Findings, GaveUp, Interval, Plan, Problem, Unsupported
 
@@ -97,6 +97,14 @@ class Inquiry:
     def demanding(self, n: int) -> bool:
         """Whether the question needs more at this n than that something is known."""
         return not self.plan.settled(n, _BARELY_KNOWN)
+
+    @property
+    def coins_only(self) -> bool:
+        """Whether no string is ever random or unknown."""
+        problem = self.problem
+        calls = (node for node in core.subterms(problem.left, problem.right) if isinstance(node, core.Call))
+        unknown = problem.variables or problem.unknown_refs or any(isinstance(c, core.Ideal) for c in problem.cells)
+        return not unknown and all(call.coins.at_most(ONE) for call in calls)
 
     @property
     def proved_small(self) -> bool:

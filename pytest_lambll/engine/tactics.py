@@ -15,19 +15,20 @@ _ENUMERABLE = 12  # Up to this n another engine may well do better, so no symbol
 _TELLING_N = 32  # An attack is always run at this n, at which a negligible advantage is plainly small.
 
 
-def first_order(inquiry: Inquiry) -> bool:
-    """Returns whether the games are in the fragment."""
+def prove_first_order(inquiry: Inquiry) -> None:
     problem, whole = inquiry.problem, inquiry.whole
-    bounded = problem.metric == "observational"
     if exact := inquiry.attempt(partial(symbolic.closed_form, problem), whole // 4, "no closed form was found"):
         inquiry.learn_forms(exact[0], exact[0], symbolic.NAME, exact[1])
-    elif _congruent(inquiry):
-        return True
-    elif bounded and (bounds := inquiry.attempt(partial(symbolic.proved_bounds, problem), whole // 10)):
-        inquiry.learn_forms(bounds.lower, bounds.upper, symbolic.NAME)
+    elif not _congruent(inquiry) and problem.metric == "observational":
+        bounds = inquiry.attempt(partial(symbolic.proved_bounds, problem), whole // 10)
+        if bounds:
+            inquiry.learn_forms(bounds.lower, bounds.upper, symbolic.NAME)
 
-    in_fragment = _exact_points(inquiry)
-    if bounded and (in_fragment or problem.abstract):
+
+def first_order_points(inquiry: Inquiry) -> bool:
+    """Returns whether the games are in the fragment."""
+    problem, in_fragment = inquiry.problem, _exact_points(inquiry)
+    if problem.metric == "observational" and (in_fragment or problem.abstract):
         bound, blank = partial(symbolic.bound, problem), inquiry.blank()
         inquiry.each(bound, [n for n in blank if n <= _ENUMERABLE], inquiry.glance)
         inquiry.each(bound, [n for n in blank if n > _ENUMERABLE], inquiry.budget.left * 3 // 4, symbolic.NAME)
@@ -147,8 +148,9 @@ def attack(inquiry: Inquiry, scope: Module, units: int, hope: Fraction | None = 
 
 def _run(inquiry: Inquiry, candidate: Candidate) -> bool:
     plan = Plan(tuple(sorted({*inquiry.sizes, _TELLING_N})), settled=lambda n, point: point.upper < 1 or point.exact)
-    run = Inquiry(candidate.games, plan, inquiry.budget.share(inquiry.whole // 5))
-    first_order(run)
+    run = Inquiry(candidate.games, plan, inquiry.budget.share(inquiry.whole // 4))
+    prove_first_order(run)
+    first_order_points(run)
     form, exact, points = run.findings.lower, run.findings.closed_form, run.findings.points
     n = max(points, default=0)
     lower = run.point(n).lower

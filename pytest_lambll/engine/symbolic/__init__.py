@@ -133,6 +133,7 @@ def attack(problem: Problem, module: Module, budget: Budget, quest: Quest) -> tu
         gain = max(outcome.gains)
         if gain <= 0:
             return Fraction(0), None
-        return fraction(gain), write(strategy(outcome, outcome.gains.index(gain), budget), search.arena, scale, module)
+        play = strategy(outcome, outcome.gains.index(gain), budget, surely=quest.flawless)
+        return fraction(gain), write(play, search.arena, scale, module)
 
     return scale.solve(attempt, budget)

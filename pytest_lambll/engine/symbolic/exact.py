@@ -4,23 +4,21 @@ A thread stands for its weight, times uniform variables, times the indicator tha
 """
 
 from collections.abc import Hashable, Iterable, Sequence
-from math import prod
 from typing import NamedTuple
-
-from flint import fmpq
 
 from ...language import core
 from ...language.types import Bool, Str, Tensor, Type, bits
 from ..interface import Budget
 from . import strings, urns
+from .census import Counts, Urn, reweigh
 from .linear import Block, Blocks, Rebase, System, eliminating, pivot, rank, solve, variables
 from .machine import Impossible, Machine
-from .scale import LargeN, Scale, Weight
+from .scale import Scale, Weight
 from .state import CALLER, EMPTY, Bits, Entry, Ledger, Thread, Value, Walk, conformed
-from .urns import FIRST_SHARED, OWN, Urn
+from .thinning import Thinning
+from .urns import FIRST_SHARED, OWN
 
 _LOST = -1  # in place of a value that was forgotten
-_LIGHT = fmpq(1, 1 << 32)
 
 
 class Spent(NamedTuple):
@@ -40,10 +38,9 @@ class ExactMachine(Machine):
         self, scale: Scale, budget: Budget, pinned: Iterable[core.Declared] = (), *, compact: bool, lossy: bool = False
     ) -> None:
         super().__init__(scale, budget, pinned)
-        self._compact, self._lossy = compact, lossy and not isinstance(scale, LargeN)
-        self.thinned = False
+        self._compact = compact
+        self._thinning = Thinning(scale, budget) if lossy else None
         self._outcomes: dict[core.Term, list[tuple[Value, Weight]] | None] = {}
-        self._left_at_start, self._resumed = budget.left, 0
 
     def start(self, side: int = 1) -> Thread:
         thread = Thread(self.scale.one, FIRST_SHARED, side)
@@ -88,8 +85,7 @@ class ExactMachine(Machine):
             if spent:
                 thread.ledgers[place] = Ledger(entries, Spent(walk.blocks(spent.base), spent.offsets))
         if thread.urns:
-            changed = [Urn(urn.widths, urns.rewritten_kinds(urn, walk, live), urn.outside) for urn in thread.urns]
-            thread.urns = tuple([urn for urn in changed if urn.kinds])
+            urns.rewrite_kinds(self, thread, walk, live)
 
     def _rewrite_entries(self, thread: Thread, walk: Walk) -> None:
         if thread.urns:
@@ -132,7 +128,7 @@ class ExactMachine(Machine):
                 continue
             base = spent.base if spent else entries[0].key
             offsets = [self._offset(entry.key, base) for entry in entries]
-            if None not in offsets and not any(p == place for u in thread.urns for t, _ in u.kinds for p, _ in t):
+            if None not in offsets and not any(p == place for u in thread.urns for t in u.kinds for p, _ in t):
                 known = spent.offsets if spent else frozenset()
                 self.work += len(known) >> 5
                 thread.ledgers[place] = Ledger((), Spent(base, known.union(filter(None, offsets))))
@@ -177,34 +173,41 @@ class ExactMachine(Machine):
 
     def unused_image(self, thread: Thread, place: int, tweak: Blocks, type_: Type) -> Value:
         if thread.pending is None:
-            room = self.scale.room(width := self.scale.width(bits(type_)), self._images(thread, place, tweak, width))
-            if room is None:
-                raise Impossible
-            thread.weight *= self.scale.power(width) / room
+            self._make_room(thread, place, tweak, self.scale.width(bits(type_)))
             thread.pending = self.draw(thread, type_)
         if self._index(thread, place, tweak + thread.pending, must_miss=True) is not None:
             raise Impossible
         image, thread.pending = thread.pending, None
         return image
 
-    def _images(self, thread: Thread, place: int, tweak: Blocks, width: int) -> int:
-        """How many keys of a ledger start with the tweak."""
+    def _make_room(self, thread: Thread, place: int, tweak: Blocks, width: int) -> None:
+        """Raise a thread's weight by as much as it will lose when the images that are taken are ruled out."""
         entries, spent = thread.ledgers.get(place, EMPTY)
         if spent:
             raise self.scale.rule_out("spend", place)
-        counted = [(entry, 1) for entry in entries]
-        counted += [
-            (e, count) for urn in thread.urns for template, count in urn.kinds for p, e in template if p == place
-        ]
-        total = 0
-        for entry, count in counted:
+
+        def is_taken(entry: Entry) -> bool:
             other, rest = list(entry.key), width
             while rest:
                 rest -= other.pop()[2]
             if variables(other) & OWN:
                 raise self.scale.rule_out("pool", place)
-            total += count * self.holds(thread, strings.xor(self.scale, tweak, other))
-        return total
+            return self.holds(thread, strings.xor(self.scale, tweak, other))
+
+        listed = sum(map(is_taken, entries))
+        kinds = [template for urn in thread.urns for template in urn.kinds]
+        pooled = [column for column, template in enumerate(kinds) for p, e in template if p == place and is_taken(e)]
+
+        def factor(counts: Counts) -> Weight:
+            room = self.scale.room(width, listed + sum(counts[column] for column in pooled))
+            return room and self.scale.power(width) / room
+
+        if pooled:
+            reweigh(self, thread, factor)
+        elif scaled := factor(()):
+            thread.weight *= scaled
+        else:
+            raise Impossible
 
     def abstract(self, thread: Thread, function: core.Abstract, argument: Value) -> Value:
         """Any result at all, at weight one each; `calls` keeps the condition that the function does give it."""
@@ -268,29 +271,14 @@ class ExactMachine(Machine):
                     self.tidy(thread, in_loop=False)
                 except Impossible:
                     continue
-                if (twin := merged.setdefault(thread.key(), thread)) is not thread:
-                    twin.weight += thread.weight
-                self.charge(5 + (twin.weight.height_bits() >> 10))
+                self.merge(merged, thread)
+                self.charge()
         self.ready = outer
         return list(merged.values())
 
     def thin(self, threads: list[Thread]) -> list[Thread]:
-        self._resumed += len(threads)
-        if not self._lossy or len(threads) < 3 or threads[0].clock:
-            return threads
-        loops = [frame for frame in threads[0].frames if isinstance(frame.node, core.Loop)]
-        counts = [frame.node.count.at(self.scale.n) for frame in loops if isinstance(frame.node, core.Loop)]
-        rounds = sum(frame.rounds * prod(counts[i + 1 :]) for i, frame in enumerate(loops))
-        affordable = self.budget.left * self._resumed // ((self._left_at_start - self.budget.left) * rounds + 1)
-        if len(threads) <= affordable and not self.thinned:
-            return threads
-        # What is dropped or rounded off is missing from the total, and widens the interval.
-        self.thinned = True
-        threads.sort(key=lambda thread: thread.weight, reverse=True)
-        kept = [thread for thread in threads[: max(2, affordable // 2)] if thread.weight >= threads[1].weight * _LIGHT]
-        for thread in kept:
-            weight, precision = thread.weight, 4 * self.scale.n + 256
-            if weight.height_bits() > 2 * precision:
-                shift = self.scale.power(precision + max(weight.q.bit_length() - weight.p.bit_length(), 0))
-                thread.weight = (weight * shift).floor() / shift
-        return kept
+        return self._thinning(threads) if self._thinning else threads
+
+    @property
+    def thinned(self) -> bool:
+        return self._thinning is not None and self._thinning.begun

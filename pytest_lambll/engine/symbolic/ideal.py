@@ -109,7 +109,12 @@ class IdealMachine(Machine):
 
     def find(self, thread: Thread, place: int, key: Blocks) -> int | None:
         # An adversary gains nothing by asking a public primitive what it has already been told.
-        return self._find(thread, place, key, asks_anew=self.origin < 0)
+        ledger, missed = thread.ledgers.get(place, EMPTY), thread.missed
+        if missed and missed[:2] == (place, key) and missed[2] is ledger:  # `has` and then `insert` is one event
+            return None
+        index = self._find(thread, place, key, asks_anew=self.origin < 0)
+        thread.missed = (place, key, ledger) if index is None else None
+        return index
 
     def _find(self, thread: Thread, place: int, key: Blocks, asks_anew: bool) -> int | None:
         entries, forgotten = thread.ledgers.get(place, EMPTY)
@@ -138,7 +143,7 @@ class IdealMachine(Machine):
         last, length, span = self._spans.get(place, (entries[0], 0, 0))
         if length > len(entries) or entries[length - 1] is not last:
             length = span = 0
-        self.work += len(entries) - length + len(entries) // 32
+        self.work += len(entries) - length
         span |= variables(block for entry in entries[length:] for block in entry.key)
         self._spans[place] = entries[-1], len(entries), span
         return span
@@ -185,5 +190,5 @@ class IdealMachine(Machine):
                 pattern = tuple([renaming.modulo_view(block) for block in key]), public
                 counts[pattern] = counts.get(pattern, 0) + count
             thread.ledgers[place] = Ledger(thread.ledgers[place].entries, tuple(sorted(counts.items())))
-        thread.next = renaming.next
+        thread.next, thread.missed = renaming.next, None
         self.work += 15 + 3 * len(summaries) + walk.work * (3 + renaming.next.bit_length() // 256) // 2

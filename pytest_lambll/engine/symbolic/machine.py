@@ -158,14 +158,29 @@ class Machine(ABC):
         """Hold a thread until all that are behind it have caught up."""
         self.tidy(thread, in_loop)
         thread.forks = 0
+        if self.alone and not thread.census:  # There is nothing to merge with, and a key is dear for a long ledger.
+            self.ready.append(thread)
+            return
         position = (*[frame.clock for frame in thread.frames], thread.clock)
         if position not in self._parked:
             self._parked[position] = {}
             heapq.heappush(self._order, position)
-        twin = self._parked[position].setdefault(thread.key(), thread)
-        if twin is not thread:
-            twin.weight += thread.weight
+        self.merge(self._parked[position], thread)
+
+    def merge(self, threads: dict[Hashable, Thread], thread: Thread) -> None:
+        """Add a tidy thread to others, as more weight on its twin if it has one."""
+        twin = threads.setdefault(thread.key(), thread)
         self.work += 10 + (twin.weight.height_bits() >> 10)
+        if twin is thread:
+            return
+        if not thread.census:
+            twin.weight += thread.weight
+            return
+        self.work += 2 * thread.census_cost()
+        ratio, census = thread.weight / twin.weight, twin.census.copy()
+        for counts, weight in thread.census.items():
+            census[counts] = census[counts] + weight * ratio if counts in census else weight * ratio
+        twin.census = census
 
     def _captured(self, node: core.Bang | core.Lam | core.Let | core.Loop) -> tuple[str, ...]:
         """The variables that a node's body takes from outside."""
@@ -336,6 +351,6 @@ class Machine(ABC):
     def record(self, thread: Thread, place: int, key: Blocks, value: Value, index: int | None = None) -> None:
         entries, forgotten = thread.ledgers.get(place, EMPTY)
         index = len(entries) if index is None else index
-        self.work += len(entries) >> 6
+        self.work += (len(entries) >> 7) + (thread.next.bit_length() >> 9)
         changed = (*entries[:index], Entry(key, value, self.origin), *entries[index + 1 :])
         thread.ledgers[place] = Ledger(changed, forgotten)

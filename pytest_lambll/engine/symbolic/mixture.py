@@ -31,9 +31,8 @@ def mixture(machine: ExactMachine, outcomes: Iterable[tuple[Thread, Blocks, Weig
                 machine.tidy(thread, in_loop=False)
             except Impossible:
                 continue
-            if (twin := by_facts.setdefault(len(thread.facts), {}).setdefault(thread.key(), thread)) is not thread:
-                twin.weight += thread.weight
-            machine.charge(5 + (twin.weight.height_bits() >> 10))
+            machine.merge(by_facts.setdefault(len(thread.facts), {}), thread)
+            machine.charge()
 
     for thread, seen, weight in outcomes:
         bare = machine.start()

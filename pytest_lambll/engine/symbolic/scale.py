@@ -89,6 +89,10 @@ class Scale:
     def fraction(self, numerator: int, denominator: int = 1) -> Weight:
         return fmpq(numerator, denominator)
 
+    def whole(self, number: int) -> Weight:
+        """An integer in the cheapest form that can be multiplied by a weight, or taken from one."""
+        return number
+
     def power(self, exponent: int) -> Weight:
         """2^exponent."""
         if exponent not in self._powers:
@@ -133,6 +137,9 @@ class LargeN(Scale):
 
     def fraction(self, numerator: int, denominator: int = 1) -> Weight:
         return Ratio.of(numerator, denominator)
+
+    def whole(self, number: int) -> Weight:
+        return Ratio.of(number)
 
     def _power(self, exponent: int) -> Weight:
         poly = polynomial(exponent)

@@ -5,7 +5,7 @@ from itertools import chain
 
 from ...language.poly import N
 from ...language.types import Bool, Str, Tensor, Type
-from .linear import Block, System, assigning, solve, variables
+from .linear import Block, System, assigning, pivot, solve, variables
 from .scale import UNBOUNDED, Scale, polynomial
 from .strings import all_ones
 
@@ -13,15 +13,20 @@ _CANDIDATES = 64
 _DIGITS = 64
 
 
-def generic_constants(unknowns: Iterable[Block], avoided: Iterable[System]) -> dict[int, Block]:
-    """Simple values for some variables, which make none of the systems hold outright, if that can be had."""
+def generic_values(unknowns: Iterable[Block], avoided: Iterable[System], surely: bool = False) -> dict[int, Block]:
+    """Simple constants for some variables, which make none of the systems hold outright, if that can be had.
+
+    With `surely`, a variable that must differ from some earlier ones is set to their complement, which always does.
+    """
     values = {}
     systems = list(avoided)
     for variable, _, width in unknowns:
         involved = [system for system in systems if variables(system) & variable]
         systems = [system for system in systems if not variables(system) & variable]
-        for candidate in chain((0, -1), range(1, _CANDIDATES)):
-            values[variable] = 0, candidate & all_ones(width), width
+        rows = [row for system in involved for row in system if surely and pivot(row) == variable]
+        complements = [(mask ^ variable, ~constant) for mask, constant, _ in rows]
+        for mask, constant in chain(complements, ((0, c) for c in chain((0, -1), range(1, _CANDIDATES)))):
+            values[variable] = mask, constant & all_ones(width), width
             rewrite = assigning({variable: values[variable]})
             left = [solve(map(rewrite, system)) for system in involved]
             if () not in left:

@@ -62,6 +62,7 @@ class Thread:
 
     __slots__ = (
         "calls",
+        "census",
         "clock",
         "env",
         "facts",
@@ -69,6 +70,7 @@ class Thread:
         "frames",
         "held",
         "ledgers",
+        "missed",
         "next",
         "node",
         "pending",
@@ -95,6 +97,8 @@ class Thread:
         self.ledgers: dict[int, Ledger] = {}
         self.facts: frozenset[System] = frozenset()  # systems known not to hold
         self.urns: tuple[Any, ...] = ()
+        self.census: dict[tuple[int, ...], Weight] = {}  # of the urns, if there are any
+        self.missed: tuple[int, Blocks, Ledger] | None = None  # the last key that was looked for in vain
         self.calls: tuple[tuple[int, Bits, Bits], ...] = ()  # of abstract functions: which, on what, with what result
 
     def copy(self) -> "Thread":
@@ -102,9 +106,14 @@ class Thread:
         twin.weight, twin.side, twin.next, twin.node = self.weight, self.side, self.next, self.node
         twin.value, twin.clock, twin.forks, twin.pending = self.value, self.clock, self.forks, self.pending
         twin.held, twin.facts, twin.urns, twin.calls = self.held, self.facts, self.urns, self.calls
+        twin.census, twin.missed = self.census, self.missed
         twin.env, twin.frames = self.env.copy(), self.frames.copy()
         twin.refs, twin.ledgers = self.refs.copy(), self.ledgers.copy()
         return twin
+
+    def census_cost(self) -> int:
+        """The work of one multiplication for each count."""
+        return len(self.census) * (2 + (next(iter(self.census.values())).height_bits() >> 12)) if self.census else 0
 
     def fresh(self, width: int) -> Block:
         self.next <<= 1

@@ -7,7 +7,7 @@ from ..interface import Budget
 from .arena import Event, Move
 from .ideal import FIRST_VIEW
 from .linear import Block, Rewrite, System, assigning, solve, variables
-from .spelling import generic_constants
+from .spelling import generic_values
 from .state import Value, Walk
 from .tree import Outcome, Step
 
@@ -30,11 +30,11 @@ class Case:
     then: Turn | bool = False
 
 
-def strategy(outcome: Outcome, direction: int, budget: Budget) -> Turn:
+def strategy(outcome: Outcome, direction: int, budget: Budget, surely: bool) -> Turn:
     reader = _Reader(direction, budget)
     first = reader.turn(outcome, {})
     assert isinstance(first, Turn)
-    rewrite = assigning(generic_constants(reader.unknowns, reader.avoided))
+    rewrite = assigning(generic_values(reader.unknowns, reader.avoided, surely))
     for turn in reader.turns:
         turn.values = Walk(rewrite).values(turn.values)
         for case in turn.cases:

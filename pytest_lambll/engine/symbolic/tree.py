@@ -172,7 +172,7 @@ class Search:
             groups.setdefault((event, pattern), []).append((thread, renaming))
             machine.work += 12 + 2 * len(blocks)
 
-        branches, risky = [], bool(machine.charges)
+        branches, risky = [], bool(machine.charges) + len(machine.assumed)
         for (event, pattern), group in groups.items():
             following = self.arena.following(position, event)
             if following is None:
@@ -197,8 +197,7 @@ class Search:
             renaming.view = view
             thread.forks = 0
             self._machine.settle(thread, renaming)
-            if (twin := merged.setdefault(thread.key(), thread)) is not thread:
-                twin.weight += thread.weight
+            self._machine.merge(merged, thread)
         return view, list(merged.values())
 
     def _absorb(self, played: Outcome, child: Outcome, basis: list[Block], first_answer: int, stake: Weight) -> None:

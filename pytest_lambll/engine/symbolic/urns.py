@@ -2,64 +2,48 @@
 
 A member of an urn is a few entries, in one or more ledgers, whose random strings nothing else mentions. Its *handle* is
 the random part of their keys. Given all else, the members' handles are uniform, distinct, and distinct from the urn's
-`outside` handles. So a test against all the members is one branch, and a birthday game of q draws has about q states.
+`outside` handles. So a test against all the members is one branch, however many they are.
 
 The same reasoning sums out a dead variable that is only known to avoid some values: it is a member with no entries.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from . import strings
+from .census import Counts, Template, Urn, arrange, columns, reweigh, reweighed
 from .linear import Block, Blocks, assigning, each_variable, pivot, rank, solve, solve_for, variables
-from .machine import Impossible
+from .machine import Impossible, Machine
+from .scale import Scale, Weight
 from .state import EMPTY, Entry, Ledger, Thread, Walk, flatten
-
-if TYPE_CHECKING:
-    from .exact import ExactMachine
 
 FIRST_SHARED = 1 << 16  # The variables below are a member's own: its handle first, then the rest.
 OWN = FIRST_SHARED - 1
 _SPLIT_UP_TO = 3
 
-Template: TypeAlias = tuple[tuple[int, Entry], ...]  # the entries of one member, each with its ledger
 
+def rewrite_kinds(machine: Machine, thread: Thread, walk: Walk, live: set[int] | None) -> None:
+    """Rewrite what the members share with the rest of the thread, and drop their entries in ledgers that are dead."""
 
-class Urn(NamedTuple):
-    widths: tuple[int, ...]  # of a handle's blocks
-    kinds: tuple[tuple[Template, int], ...]  # how many members there are of each
-    outside: tuple[Blocks, ...]  # known to differ from each other
-
-
-def rewritten_kinds(urn: Urn, walk: Walk, live: set[int] | None = None) -> tuple[tuple[Template, int], ...]:
     def shared_part(block: Block) -> Block:
         if block[0] < FIRST_SHARED:
             return block
         mask, constant, width = walk.rewrite((block[0] & ~OWN, block[1], block[2]))
         return mask | block[0] & OWN, constant, width
 
-    inner = Walk(shared_part)
-    counts: dict[Template, int] = {}
-    for template, count in urn.kinds:
+    def rewritten(template: Template) -> Template:
         walk.work += 4 * len(template)
-        kept = tuple([(p, inner.entries((e,))[0]) for p, e in template if live is None or p in live])
-        if kept:
-            counts[kept] = counts.get(kept, 0) + count
-    return _sorted(counts)
+        return tuple([(place, inner.entries((e,))[0]) for place, e in template if live is None or place in live])
+
+    inner = Walk(shared_part)
+    arrange(machine, thread, [Urn(urn.widths, tuple(map(rewritten, urn.kinds)), urn.outside) for urn in thread.urns])
 
 
-def _sorted(counts: dict[Template, int]) -> tuple[tuple[Template, int], ...]:
-    # Templates hold only integers, so their hashes are the same on every run.
-    kinds = [kind for kind in counts.items() if kind[1]]
-    return tuple(sorted(kinds, key=lambda kind: hash(kind[0])) if len(kinds) > 1 else kinds)
-
-
-def draw_out(machine: "ExactMachine", thread: Thread, place: int, key: Blocks, must_miss: bool = False) -> None:
+def draw_out(machine: Machine, thread: Thread, place: int, key: Blocks, must_miss: bool = False) -> None:
     """Make sure that no member has this key in the ledger, by taking out the one that does."""
     for index, urn in enumerate(thread.urns):
         unknowns = (1 << len(urn.widths)) - 1
-        for template, _ in urn.kinds:
+        for template in urn.kinds:
             for entry_place, entry in template:
                 if entry_place == place:
                     machine.work += 8
@@ -69,36 +53,33 @@ def draw_out(machine: "ExactMachine", thread: Thread, place: int, key: Blocks, m
                         _set_outside(machine, thread, index, handle, template if must_miss and not rest else None)
 
 
-def _set_outside(machine: "ExactMachine", thread: Thread, index: int, handle: Blocks, barred: Template | None) -> None:
+def _set_outside(machine: Machine, thread: Thread, index: int, handle: Blocks, barred: Template | None) -> None:
     urn: Urn = thread.urns[index]
-    scale = machine.scale
+    scale, width = machine.scale, sum(urn.widths)
     if handle in urn.outside or any(machine.holds(thread, strings.xor(scale, handle, o)) for o in urn.outside):
         return
-    room = scale.room(sum(urn.widths), len(urn.outside))
+    room = scale.room(width, len(urn.outside))
     if room is None:
         raise Impossible
-    members = sum(count for _, count in urn.kinds)
-    scale.require(sum(urn.widths), (len(urn.outside) + members).bit_length())
-    for template, count in urn.kinds:
-        if template is not barred:
+    own = columns(thread, index)
+    scale.require(width, (len(urn.outside) + max(map(sum, thread.census))).bit_length())
+    thread.weight /= room
+    thread.urns = (*thread.urns[:index], urn._replace(outside=(*urn.outside, handle)), *thread.urns[index + 1 :])
+    machine.work += 10 + (thread.weight.height_bits() >> 11)
+    for column, template in zip(own, urn.kinds, strict=True):
+        if template is not barred and (census := reweighed(machine, thread, _count_in(column, scale), less=column)):
             sibling = machine.spawn(thread)
-            sibling.weight *= scale.fraction(count) / room
-            kinds = _sorted({**dict(urn.kinds), template: count - 1})
-            _replace(sibling, index, Urn(urn.widths, kinds, (*urn.outside, handle)))
+            sibling.census = census
             _instantiate(machine, sibling, template, handle)
-    thread.weight *= scale.one - scale.fraction(members) / room
     thread.forks += 1
-    machine.work += 10 + (thread.weight.height_bits() >> 10)
-    if not thread.weight:
-        raise Impossible
-    _replace(thread, index, Urn(urn.widths, urn.kinds, (*urn.outside, handle)))
+    reweigh(machine, thread, lambda counts: room - scale.whole(sum(counts[own.start : own.stop])))
 
 
-def _replace(thread: Thread, index: int, urn: Urn) -> None:
-    thread.urns = (*thread.urns[:index], urn, *thread.urns[index + 1 :])
+def _count_in(column: int, scale: Scale) -> Callable[[Counts], Weight]:
+    return lambda counts: scale.whole(counts[column])
 
 
-def _instantiate(machine: "ExactMachine", thread: Thread, template: Template, handle: Blocks) -> None:
+def _instantiate(machine: Machine, thread: Thread, template: Template, handle: Blocks) -> None:
     values = {1 << i: block for i, block in enumerate(handle)}
     for own in each_variable(variables(b for _, entry in template for b in flatten(entry.value)) & OWN):
         if own not in values:
@@ -109,7 +90,7 @@ def _instantiate(machine: "ExactMachine", thread: Thread, template: Template, ha
         machine.record(thread, place, walk.blocks(entry.key), walk.value(entry.value))
 
 
-def sum_out(machine: "ExactMachine", thread: Thread, first_loose: int, pooling: bool) -> bool:
+def sum_out(machine: Machine, thread: Thread, first_loose: int, pooling: bool) -> bool:
     """Absorb what can be, of the variables from `first_loose` up, which only ledgers and facts mention."""
     absorbed = False
     while any(
@@ -138,7 +119,7 @@ def _handles(thread: Thread, first_loose: int, pooling: bool) -> Iterator[tuple[
 
 
 def _absorb(
-    machine: "ExactMachine", thread: Thread, handle: Blocks, index: int | None, first_loose: int, pooling: bool
+    machine: Machine, thread: Thread, handle: Blocks, index: int | None, first_loose: int, pooling: bool
 ) -> bool:
     machine.charge(6 + len(thread.facts) // 2)
     scale, unknowns = machine.scale, variables(handle)
@@ -176,19 +157,14 @@ def _absorb(
         if not thread.weight or (rank(handle) < 64 and len(urn.outside) > 1 << rank(handle)):
             raise Impossible
     thread.facts = thread.facts.difference(facts)
-    if members:
-        counts, template = dict(urn.kinds), _take(thread, members, handle, own)
-        counts[template] = counts.get(template, 0) + 1
-        urn = Urn(urn.widths, _sorted(counts), urn.outside)
-    if index is not None:
-        _replace(thread, index, urn)
-    elif members:
-        thread.urns += (urn,)
+    index = len(thread.urns) if index is None else index
+    joins = (index, _take(thread, members, handle, own)) if members else None
+    arrange(machine, thread, [*thread.urns[:index], urn, *thread.urns[index + 1 :]], joins)
     return True
 
 
 def _entries_of(
-    machine: "ExactMachine", thread: Thread, unknowns: int, first_loose: int
+    machine: Machine, thread: Thread, unknowns: int, first_loose: int
 ) -> tuple[list[tuple[int, Entry]], int]:
     """The entries that loose variables link to a handle, and those variables."""
     loose = [
@@ -206,7 +182,7 @@ def _entries_of(
     return [(place, entry) for place, entry, mask in loose if mask & own], own
 
 
-def _all_differ(machine: "ExactMachine", thread: Thread, handles: list[Blocks], may_split: bool) -> bool:
+def _all_differ(machine: Machine, thread: Thread, handles: list[Blocks], may_split: bool) -> bool:
     for one, other in combinations(handles, 2):
         machine.work += 2
         equations = strings.xor(machine.scale, one, other)

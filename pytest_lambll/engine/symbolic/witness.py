@@ -10,7 +10,7 @@ from .lattice import Excess
 from .linear import Block, assigning, each_variable, eliminating, pivot, variables
 from .ratio import Ratio
 from .scale import UNBOUNDED, Scale, Weight
-from .spelling import generic_constants, literal, pieces_of, shaped, xor_of
+from .spelling import generic_values, literal, pieces_of, shaped, xor_of
 
 _OUTCOMES = 2
 
@@ -23,7 +23,7 @@ def witness(scale: Scale, found: Excess, inputs: Sequence[tuple[str, Type]], res
     given = sum(len(pieces_of(scale, leaf)) for _, type_ in inputs for leaf in leaves(type_))
     within = eliminating(found.inputs)
     free = [block for block in coordinates[:given] if not block[0] & sum(map(pivot, found.inputs))]
-    chosen = assigning(generic_constants(free, [tuple(map(within, system)) for system in found.but_not]))
+    chosen = assigning(generic_values(free, [tuple(map(within, system)) for system in found.but_not]))
 
     blocks = iter([chosen(within(block)) for block in coordinates])
     lines = [f"{name} = {_value(scale, type_, blocks, {})}" for name, type_ in inputs]
