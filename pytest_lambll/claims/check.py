@@ -31,14 +31,16 @@ def check(prepared: Prepared, options: Options | None = None, progress: Callable
     """Raises LambllError for a fault in the claim that shows only now, such as a formula that divides by zero."""
     options = options or Options()
     question = _question(prepared, options)
-    plan = Plan(question.sizes, question.required, prepared.claim.engine, options.seed, question.settled)
+    claim = prepared.claim
+    pointwise = bool(question.statements) or claim.expect == "equivalent"
+    plan = Plan(question.sizes, question.required, claim.engine, options.seed, question.settled, pointwise=pointwise)
     plan = replace(plan, progress=progress) if progress else plan
     budget, start = Budget(options.budget), time.perf_counter()
 
     proof = _investigate(prepared, plan, budget)
     findings = question.reached(proof.remainder)
     if not proof.failures and _worth_sharpening(question, findings):
-        again = _investigate(prepared, replace(plan, settled=lambda n, point: point.exact), budget)
+        again = _investigate(prepared, replace(plan, settled=lambda n, point: point.exact, pointwise=True), budget)
         if not again.hops:
             findings = question.reached(_combined(findings, again.remainder))
         elif not again.failures and again.remainder.points.keys() >= findings.points.keys():
@@ -51,6 +53,10 @@ def check(prepared: Prepared, options: Options | None = None, progress: Callable
         result = Result(expected(question), "the proof is refused", "inconclusive", None, proof.failures, notes=notes)
     else:
         result = account(question, findings, question.answer(findings))
+        if prepared.claim.expect and not result.passed:
+            result = replace(result, failures=(*proof.doubts, *result.failures))
+        else:
+            result = replace(result, notes=(*proof.doubts, *result.notes))
     theorem = proof.theorem if result.passed or result.verdict == "negligible" else None
     return replace(result, hops=proof.hops, assumes=proof.assumes, theorem=theorem, seconds=seconds)
 

@@ -17,7 +17,7 @@ from .interface import Budget, Findings, Plan, Problem
 
 _SMALL_N = 4
 _SAMPLED_POINTS = 3  # of a default range, where samples serve only as a check
-_REFUTING = Plan((16, 32, 64), required=False, engine="symbolic", settled=lambda n, point: True)
+_REFUTING = Plan((16, 32, 64), required=False, engine="symbolic", settled=lambda n, point: True, pointwise=False)
 _INSTANCES = {"ideal": "a random function", "constant": "constant", "identity": "the identity on its last argument"}
 
 
@@ -56,7 +56,7 @@ def _symbolic_first(inquiry: Inquiry, scope: Module, fall_back: bool) -> None:
             _enumerate_the_rest(inquiry, inquiry.budget.left * (4 if in_fragment else 7) // 8)
         if in_fragment:
             lossless = partial(symbolic.distance, problem)
-            inquiry.each(lossless, filter(inquiry.demanding, inquiry.unsettled()), inquiry.budget.left * 7 // 8)
+            inquiry.each(lossless, inquiry.wanting(), inquiry.budget.left * 7 // 8)
         if fall_back and (inquiry.plan.required or not _decided(inquiry)):
             _sample(inquiry, inquiry.blank()[0 if inquiry.plan.required else -_SAMPLED_POINTS :])
         may_differ = inquiry.proved_large or any(inquiry.point(n).upper for n in findings.points or inquiry.sizes)
@@ -75,7 +75,7 @@ def _decided(inquiry: Inquiry) -> bool:
 
 def _enumerate_the_rest(inquiry: Inquiry, units: int) -> None:
     known = inquiry.findings.points if _decided(inquiry) else {}
-    needed = [n for n in inquiry.unsettled() if n not in known or inquiry.demanding(n)]
+    needed = [n for n in inquiry.unsettled() if n not in known or inquiry.plan.pointwise]
     _enumerate(inquiry, needed, units if inquiry.plan.required else min(units, inquiry.whole // 2), "enumerate")
     easy = [n for n in inquiry.sizes if n <= _SMALL_N and n not in needed and not inquiry.point(n).exact]
     _enumerate(inquiry, easy, inquiry.glance // 2)

@@ -14,7 +14,6 @@ from .interface import Budget, ClosedForm, Exhausted, Findings, GaveUp, Interval
 Answer = TypeVar("Answer")
 
 UNKNOWN = Interval(Fraction(0), Fraction(1), "none")
-_BARELY_KNOWN = Interval(Fraction(0), 1 - Fraction(1, 1 << 64), "none")
 
 
 class Inquiry:
@@ -94,9 +93,9 @@ class Inquiry:
     def blank(self) -> list[int]:
         return [n for n in self.unsettled() if _is_blank(self.point(n))]
 
-    def demanding(self, n: int) -> bool:
-        """Whether the question needs more at this n than that something is known."""
-        return not self.plan.settled(n, _BARELY_KNOWN)
+    def wanting(self) -> list[int]:
+        """The n at which the question needs a tighter interval, whatever is known of the growth."""
+        return self.unsettled() if self.plan.pointwise else []
 
     @property
     def coins_only(self) -> bool:

@@ -180,6 +180,7 @@ class Plan:
     # Whether the interval at an n already decides what is asked. Where it does not, dearer methods are tried.
     settled: Callable[[int, Interval], bool] = lambda n, interval: interval.exact
     progress: Callable[[int], None] = lambda n: None  # told of each n as its work starts
+    pointwise: bool = True  # whether each n matters for itself, and not only for how the distance grows
 
 
 @dataclass

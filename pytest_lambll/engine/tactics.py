@@ -50,7 +50,7 @@ def _exact_points(inquiry: Inquiry) -> bool:
         # Polynomially many queries cost about n² each, so the budget is shared out in that proportion.
         fair = 0 if n <= _ENUMERABLE else left * n**2 * 9 // (10 * sum(m**2 for m in sizes[i:]))
         units = max(fair, min(inquiry.whole // 20, left // 4))
-        if not inquiry.demanding(n):
+        if not inquiry.plan.pointwise:
             units = min(
                 units, inquiry.glance if inquiry.proved_small else units if inquiry.plan.required else left // 3
             )
@@ -86,7 +86,7 @@ def interactive(inquiry: Inquiry, scope: Module) -> None:
     if not attacked and not inquiry.looks_small:
         attacked = attack(inquiry, scope, inquiry.budget.left // 2, bounds.gain if bounds else None)
     if not attacked and not (bounds and bounds.upper.growth == "zero"):
-        keen = problem.abstract or any(map(inquiry.demanding, inquiry.unsettled()[-1:]))
+        keen = problem.abstract or inquiry.wanting()
         units = inquiry.whole // 4 if keen else inquiry.glance // 2
         if start := inquiry.attempt(partial(symbolic.equal_from, problem), units):
             inquiry.learn_forms(None, replace(_ZERO, holds_from=start), symbolic.NAME)
@@ -138,7 +138,7 @@ def attack(inquiry: Inquiry, scope: Module, units: int, hope: Fraction | None = 
     """Look for an attack whose advantage reaches `hope`, and run it. Only the run gives a lower bound."""
     found = inquiry.attempt(lambda share: candidates(inquiry.problem, scope, share, hope or Fraction(1)), units) or []
     best = next((candidate for candidate in found if _run(inquiry, candidate)), None)
-    if best and any(map(inquiry.demanding, inquiry.unsettled()[-1:])):
+    if best and inquiry.wanting():
         # An attack that errs with negligible probability does not establish an exact distance.
         better = inquiry.attempt(lambda share: flawless(inquiry.problem, scope, share, best), 2 * inquiry.glance)
         if better and better.source != best.source:

@@ -1,0 +1,98 @@
+"""Large programs work, those past a limit are refused, and nothing crashes the reader."""
+
+import random
+import re
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pytest_lambll.engine.analysis import analyse
+from pytest_lambll.engine.interface import Budget, Plan, pose
+from pytest_lambll.language import limits
+from pytest_lambll.language.errors import LambllError
+from pytest_lambll.language.modules import Loader
+from tests.support.programs import random_game
+
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
+
+
+@pytest.mark.parametrize("engine", ["auto", "enumerate"])
+def test_a_thousand_nested_lets_are_an_ordinary_program(engine):
+    scope = Loader().load_text("def a = let x = flipcoin in " + "let x = x ^ flipcoin in " * 1000 + "x and flipcoin")
+    left, right = scope.term("a"), scope.term("false")
+    findings = analyse(pose(left.term, right.term, left.type, ()), scope, Plan((2,), engine=engine), Budget())
+    assert findings.points[2].lower == findings.points[2].upper == Fraction(1, 4)
+
+
+PAST_A_LIMIT = {
+    "nesting": "def a = " + "not " * (limits.NESTING + 1) + "true",
+    "definitions that double": "def a0 = flipcoin\n" + "".join(f"def a{i + 1} = a{i} ^ a{i}\n" for i in range(60)),
+    "pairs that double": "def a = let x = true in " + "let x = (x, x) in " * 60 + "x",
+    "types that double": "type T0 = B\n" + "".join(f"type T{i + 1} = T{i} * T{i}\n" for i in range(60)),
+    "strings that double": "def a = let x = zeros in " + "let x = x || x in " * 60 + "x",
+    "a long tuple": "def a = (" + "true, " * 1000 + "true)",
+    "degree": "param q = n^17",
+    "a huge exponent": "param q = 2^999999999999",
+    "params that square": "param q0 = 2\n" + "".join(f"param q{i + 1} = q{i}^2\n" for i in range(60)),
+    "digits": "param q = " + "9" * 10_000,
+    "width": "def a = random[99999999]",
+    "steps": "def a = " + "loop n^16 times from x = true do " * 10 + "x",
+}
+
+
+@pytest.mark.parametrize("kind", PAST_A_LIMIT)
+def test_past_a_limit(kind):
+    with pytest.raises(LambllError, match="limit"):
+        Loader().load_text(PAST_A_LIMIT[kind])
+
+
+def test_a_large_file_is_refused_unread(tmp_path):
+    (tmp_path / "a.bll").write_text("#" * (limits.FILE_BYTES + 1))
+    with pytest.raises(LambllError, match="limit"):
+        Loader().load(tmp_path / "a.bll")
+
+
+def test_instances_that_double_are_refused(tmp_path):
+    for i in range(30):
+        imports = f'import "{i + 1}.bll" as A with q = 2q\nimport "{i + 1}.bll" as B with q = 2q + 1'
+        (tmp_path / f"{i}.bll").write_text(f"param q = 1\n{imports if i < 29 else ''}")
+    with pytest.raises(LambllError, match="limit"):
+        Loader().load(tmp_path / "0.bll")
+
+
+def test_a_string_too_long_at_some_n_leaves_that_n_out():
+    scope = Loader().load_text("")
+    left, right = scope.term("random[n^4] == zeros[n^4]"), scope.term("false")
+    findings = analyse(pose(left.term, right.term, left.type, ()), scope, Plan((2, 128)), Budget())
+    assert list(findings.points) == [2]
+    assert "longer than the limit" in findings.notes[0]
+
+
+def loads_or_points_at_a_line(load):
+    try:
+        load()
+    except LambllError as error:
+        return re.match(r".+:\d+:\d+: \S", str(error)) is not None
+    return True
+
+
+@seeded
+@given(st.integers(0, 10**6))
+def test_mutated_programs_never_crash(seed):
+    rng = random.Random(seed)
+    tokens = re.findall(r"\w+|->|-o|==|!=|\|\||\S", str(random_game(rng, oracles=rng.random() < 0.3)))
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(tokens))
+        alike = [token for token in tokens if token.isidentifier() == tokens[at].isidentifier()]
+        tokens[at : at + rng.choice([0, 1, 1, 1, 3])] = rng.choices(alike, k=rng.choice([0, 1, 1, 1, 2]))
+    assert loads_or_points_at_a_line(lambda: Loader().load_text(" ".join(tokens)))
+
+
+@seeded
+@given(st.binary(max_size=60) | st.text(max_size=40).map(lambda text: f"def a = {text}".encode()))
+def test_any_bytes_never_crash(tmp_path_factory, data):
+    path = tmp_path_factory.getbasetemp() / "fuzzed.bll"
+    path.write_bytes(data)
+    assert loads_or_points_at_a_line(lambda: Loader().load(path))
