@@ -89,6 +89,8 @@ class Question:
             return judgement.doubt
         if expect == "equivalent" and verdict == "negligible":
             if findings.lower and findings.lower.growth != "zero":
+                if findings.lower.text == "0":
+                    return "the games differ at an n that is not listed; `expect: indistinguishable` holds"
                 return f"the distance is at least {findings.lower.text} for large n, which is not zero"
             return (
                 "the distance is negligible, but it was not shown to be zero;"

@@ -66,9 +66,9 @@ class Statement:
         needed = {"distance": findings.closed_form, "at_most": upper, "at_least": lower}[self.relation]
         if upper and upper.growth == "zero":
             needed = upper
-        if needed is None:
+        if needed is None or not (covered := [n for n in findings.points if n >= needed.holds_from]):
             return False
-        for n in (n for n in findings.points if n >= needed.holds_from):
+        for n in covered:
             most = holding(upper, n)
             least = max(holding(lower, n) or Fraction(0), Fraction(0))
             proved = Interval(least, Fraction(1) if most is None or most > 1 else most, "")

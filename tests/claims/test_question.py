@@ -187,6 +187,11 @@ def test_a_bound_alone_is_proved_only_by_a_form_that_meets_it():
         assert not result(findings, evidence="proved", **keys).passed
 
 
+def test_a_form_that_holds_only_beyond_the_points_proves_no_bound():
+    late = form("1", "non-negligible", holds_from=200)
+    assert not result(Findings(exactly("0", WIDE), late, late), at_most="0", evidence="proved").passed
+
+
 def test_a_proved_bound_does_not_make_a_fitted_verdict_proved():
     findings = Findings(exactly("2^-n", WIDE), upper=form("1/2", "non-negligible"))
     assert outcome(findings, at_most="1/2", evidence="proved") == (True, "negligible", "fitted")

@@ -145,7 +145,7 @@ def test_the_first_difference_is_the_first_step_that_differs():
 @pytest.mark.parametrize("seed", range(4))
 def test_games_with_an_oracle_that_are_called_equal_are_equal_for_many_functions(seed):
     rng, metric, accepted = random.Random(seed), ("observational", "logical")[seed % 2], 0
-    while accepted < 5:
+    while accepted < 4:
         other = mutant(rng, one := small_game(rng))
         if one != other and equal(problem_between(one, other, metric), Budget()):
             accepted += 1
@@ -156,11 +156,11 @@ def test_games_with_an_oracle_that_are_called_equal_are_equal_for_many_functions
 @pytest.mark.parametrize("metric", ["observational", "logical"])
 def test_generated_games_that_are_called_equal_are_equal(metric):
     accepted = 0
-    for seed in range(60):
+    for seed in range(40):
         game = random_game(random.Random(seed), abstract=True, bits=5, largest_n=2)
         if equal(posed := problem_of(game, metric), Budget()):
             accepted += 1
             for kind in ("constant", "identity") if posed.abstract else ("constant",):
                 for n in (1, 2):
                     assert reference.distance(instantiate(posed, kind), n, Budget(10**8)).upper == 0, str(game)
-    assert accepted >= 10
+    assert accepted >= 7

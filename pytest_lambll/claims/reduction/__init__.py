@@ -1,7 +1,7 @@
 """Proof by reduction: chains of game hops, some computed and some resting on assumptions.
 
 `matching` and `conditions` decide a hop by an assumption, and `remainder` the others. `search`, with `flatten`,
-`patterns` and `extraction`, only proposes hops, and is not trusted.
+`patterns` and `extraction`, only proposes hops, and is not trusted; `copies` renames state for it, and is.
 """
 
 from collections import Counter
@@ -12,14 +12,17 @@ from ...engine import congruence
 from ...engine.interface import Budget, Findings, Plan
 from ...language.errors import LambllError
 from ...language.limits import deep_recursion
+from ...language.scope import Module
 from ..result import Hop
 from .assumptions import require_one_type, require_unbroken
 from .conditions import Use, check_hop
 from .model import Argument, Assumption, Game, Proof, Refused
 from .remainder import EQUAL, Computed, compute, total, verdict_on
-from .search import find
+from .search import find, opaque
 
 __all__ = ["Argument", "Assumption", "Game", "Proof", "prove"]
+
+_STILL_USED = "each name after `by` replaces one key in each game: for another key, list its assumption too, or again"
 
 
 @dataclass
@@ -28,6 +31,7 @@ class _Hop:
     end: Game
     by: str | None = None
     outcome: Use | Computed | Refused | None = None
+    hint: str | None = None  # for when it is refused
 
 
 @deep_recursion()
@@ -51,7 +55,8 @@ def prove(argument: Argument, plan: Plan, budget: Budget) -> Proof:
 
     hops = [_Hop(start, end, end.by) for start, end in pairwise(argument.chain)]
     if argument.by:
-        hops += _found(hops.pop(), argument, broken, budget)
+        found, scope = _found(hops.pop(), argument, broken, budget)
+        hops, argument = hops + found, replace(argument, scope=scope)
     for hop in hops:
         hop.outcome = hop.outcome or broken.get(hop.by) or _settled_at_once(hop, argument, budget)
     _compute([hop for hop in hops if hop.outcome is None], hops, argument, plan, budget)
@@ -67,22 +72,24 @@ def prove(argument: Argument, plan: Plan, budget: Budget) -> Proof:
     if doubts and verdict_on(remainder) in ("zero", "negligible"):
         # One hop's small leak can hide from the fit behind another's larger, negligible distance.
         return Proof(Findings(), tuple(map(_reported, hops)), assumes, None, tuple(doubts))
-    remainder.notes[:0] = doubts
     theorem = _theorem([hop.outcome for hop in hops if isinstance(hop.outcome, Use)], remainder) if assumes else None
-    return Proof(remainder, tuple(map(_reported, hops)), assumes, theorem, ())
+    return Proof(remainder, tuple(map(_reported, hops)), assumes, theorem, (), tuple(doubts))
 
 
-def _found(hop: _Hop, argument: Argument, broken: dict[str | None, Refused], budget: Budget) -> list[_Hop]:
-    """The hops that the claim's own `by` stands for."""
+def _found(
+    hop: _Hop, argument: Argument, broken: dict[str | None, Refused], budget: Budget
+) -> tuple[list[_Hop], Module]:
+    """The hops that the claim's own `by` stands for, and the scope of their games."""
     if false := next((name for name in argument.by if name in broken), None):
-        return [replace(hop, by=false)]
+        return [replace(hop, by=false)], argument.scope
     try:
-        first, last = find(hop.start, hop.end, argument, budget)
+        first, last, scope = find(hop.start, hop.end, argument, budget)
     except Refused as refusal:
-        return [replace(hop, by=", ".join(argument.by), outcome=refusal)]
+        return [replace(hop, by=", ".join(argument.by), outcome=refusal)], argument.scope
     hops = [_Hop(link.start, link.end, link.use.name if link.use else None, link.use or EQUAL) for link in first + last]
     start, end = first[-1].end if first else hop.start, last[0].start if last else hop.end
-    return hops if start is end else [*hops[: len(first)], _Hop(start, end), *hops[len(first) :]]
+    rest = _Hop(start, end, hint=_STILL_USED if opaque(start.term) or opaque(end.term) else None)
+    return hops if start is end else [*hops[: len(first)], rest, *hops[len(first) :]], scope
 
 
 def _settled_at_once(hop: _Hop, argument: Argument, budget: Budget) -> Use | Computed | Refused | None:
@@ -103,7 +110,7 @@ def _compute(open_: list[_Hop], hops: list[_Hop], argument: Argument, plan: Plan
         try:
             hop.outcome = compute(argument.problem(hop.start.term, hop.end.term), argument.scope, plan, share)
         except Refused as refusal:
-            hop.outcome = refusal
+            hop.outcome = Refused(refusal.reason, *refusal.details, *filter(None, [hop.hint]))
 
 
 def _title(hop: _Hop, hops: list[_Hop]) -> str:

@@ -76,15 +76,15 @@ def _unused_name(around: core.Term, stem: str, argument: Argument) -> str:
 
 
 def _evaluations(node: core.Node) -> int:
-    """How often the hole may be evaluated. A bare function is called at most once, and an `if` runs one branch."""
+    """How often the hole may be evaluated. A bare function or a `![1]` runs at most once; an `if`, one branch."""
     if HOLE not in node.free:
         return 0
     match node:
         case core.Var():
             return 1
-        case core.Bang():
+        case core.Bang(grade) if grade != ONE:
             raise Refused(f"its hole is under a bang, at {node.span}, so it may be evaluated more than once", _HYBRID)
-        case core.Loop() if HOLE in node.body.free:
+        case core.Loop(rounds) if rounds != ONE and HOLE in node.body.free:
             raise Refused(f"its hole is in a loop, at {node.span}, so it may be evaluated more than once", _HYBRID)
         case core.If(guard, then, otherwise):
             return _evaluations(guard) + max(_evaluations(then), _evaluations(otherwise))

@@ -11,8 +11,9 @@ from ...language import core
 from ...language.errors import LambllError
 from ...language.grades import calls
 from ...language.poly import ONE
+from ...language.primitives import BUILT_INS
 from ...language.rewrite import rewrite, substitute
-from ...language.types import Tensor, Type, U, is_first_order
+from ...language.types import B, Str, Tensor, Type, U, is_first_order
 from .flatten import Flattener, Known, Tuple
 from .matching import HOLE, hole_type
 from .model import Argument, Game
@@ -35,7 +36,8 @@ def candidates(game: core.Term, side: Game, argument: Argument, budget: Budget) 
         found = (
             _Handover(pattern.offers, given).applied(residual, group, budget) for group in groups(pattern.matches(flat))
         )
-        for term in found if is_first_order(given) else sorted(found, key=lambda term: -_demand(term, type_)):
+        used = (term for term in found if HOLE in term.free)
+        for term in used if is_first_order(given) else sorted(used, key=lambda term: -_demand(term, type_)):
             yield rewrite(_named(term, flat.hints, {*argument.variables, *argument.scope.names}), _nested)
 
 
@@ -112,12 +114,33 @@ class _Handover:
             return substitute(let.body, let.name, handle)
         query: core.Term = core.Der(handle)
         if offer.takes and offer.argument:
-            if (argument := _filled(offer.argument, offer.takes, match.binding)) is None:
+            blanks: list[tuple[str, Str]] = []
+            if (argument := self._filled(offer.argument, offer.takes, match.binding, blanks)) is None:
                 return let
             query = core.App(query, argument, offer.takes)
+            for name, string in reversed(blanks):
+                query = core.Let(name, string, core.Call(BUILT_INS["zeros"], string.length, (), (), string), query)
         self._queries.add(query)
         name, body = self._receiving(offer.answer, offer.type, match.binding, let.body)
         return core.Let(name, offer.type, query, body)
+
+    def _filled(
+        self, pattern: Known, type_: Type, binding: Binding, blanks: list[tuple[str, Str]]
+    ) -> core.Value | None:
+        """An oracle's argument, in the game's values.
+
+        What this side ignores is zeros: so a left-or-right assumption takes each of two games to the one with zeros.
+        """
+        if isinstance(pattern, Tuple) and isinstance(type_, Tensor):
+            left = self._filled(pattern.left, type_.left, binding, blanks)
+            right = self._filled(pattern.right, type_.right, binding, blanks)
+            return core.Pair(left, right) if left and right else None
+        if (value := binding.get(cast(core.Var, pattern).name)) is not None:
+            return value if isinstance(value, core.Var | core.Const) else None
+        if isinstance(type_, Str):
+            blanks.append((self._fresh(), type_))
+            return core.Var(blanks[-1][0])
+        return {U: core.UNIT, B: core.FALSE}.get(type_)
 
     def _receiving(self, answer: Known, type_: Type, binding: Binding, body: core.Term) -> tuple[str, core.Term]:
         """A name for the answer, and the body with the answer's parts in place of the game's own."""
@@ -140,15 +163,6 @@ class _Handover:
 
     def _fresh(self) -> str:
         return f"%part{next(self._numbers)}"
-
-
-def _filled(pattern: Known, type_: Type, binding: Binding) -> core.Value | None:
-    """An oracle's argument, in the game's values."""
-    if isinstance(pattern, Tuple) and isinstance(type_, Tensor):
-        left, right = _filled(pattern.left, type_.left, binding), _filled(pattern.right, type_.right, binding)
-        return core.Pair(left, right) if left and right else None
-    value = binding.get(cast(core.Var, pattern).name, core.UNIT if type_ == U else None)
-    return value if isinstance(value, core.Var | core.Const) else None
 
 
 def _nested(node: core.Node) -> core.Node:

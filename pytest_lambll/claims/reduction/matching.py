@@ -38,6 +38,7 @@ def context(one: core.Term, other: core.Term, assumption: Assumption, scope: Mod
         f"its games are not one context around the sides of `{assumption.name}`",
         f"those are `{assumption.left.text}` and `{assumption.right.text}`, but the games first differ where",
         *(f"{who} has {_quoted(node, scope)}" for who, node in zip(("one", "the other"), furthest.differ, strict=True)),
+        "add plain hops to games that name the sides, or put `by` on the claim to have them found",
     )
 
 

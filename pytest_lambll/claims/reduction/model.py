@@ -52,7 +52,7 @@ class Refused(Exception):
 
     def __init__(self, reason: str, *details: str) -> None:
         super().__init__("\n  ".join([reason, *(line for detail in details for line in detail.splitlines())]))
-        self.reason = reason
+        self.reason, self.details = reason, details
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Proof:
     """With `failures` nothing is established, and `remainder` is empty.
 
     Otherwise `remainder` bounds the sum of the computed hops from above: its points have the lower end 0, and it has no
-    `lower` form (unless the sum is zero), no attack and no refutation. With `assumes`, the verdict is at best
+    `lower` form but 0, no attack and no refutation. With `assumes`, the verdict is at best
     `negligible`, even where the remainder is zero.
     """
 
@@ -69,3 +69,4 @@ class Proof:
     assumes: tuple[str, ...]  # each name once, in order of first use
     theorem: str | None  # None without assumptions, or with failures
     failures: tuple[str, ...]  # each names its hop; may have several lines
+    doubts: tuple[str, ...] = ()  # likewise, of the hops that are bounded but not shown to be negligible

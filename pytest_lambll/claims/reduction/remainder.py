@@ -14,6 +14,7 @@ from ..verdict import certified, disagreement, holding, judge
 from .model import Refused
 
 _GROWTHS: tuple[Growth, ...] = ("zero", "negligible", "non-negligible")
+_TELLING_N = 8  # Below this, games that are close for large n may well be at distance 1.
 _ZERO = ClosedForm("0", "zero", 1, lambda n: Fraction(0))
 
 
@@ -27,6 +28,7 @@ class Computed:
     doubt: str | None = None  # why it may not be negligible
     notes: tuple[str, ...] = ()
     floor: Fraction | None = None
+    unequal: bool = False  # It is proved that its games differ at some n, listed or not.
 
 
 EQUAL = Computed({}, _ZERO, "equal")
@@ -44,7 +46,7 @@ def compute(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Comp
     if findings.refuted:
         raise Refused(findings.refuted, *_evidence(problem, findings))
     if not (form and form.growth == "negligible") and not any(point.upper < 1 for point in points.values()):
-        apart = bool(points) and points[largest].lower == 1
+        apart = largest >= _TELLING_N and points[largest].lower == 1
         reason = "its games are at distance 1" if apart else "no bound on the distance of its games was found"
         reason += " that holds for every abstract function" if problem.abstract and not apart else ""
         raise Refused(reason, *_evidence(problem, findings), *dict.fromkeys(findings.notes))
@@ -61,7 +63,8 @@ def compute(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Comp
         summary = (
             f"distance {'' if points[largest].exact else 'at most '}{spell(points[largest].upper)} at n = {largest}"
         )
-    return Computed(points, form, summary, doubt, tuple(findings.notes), findings.floor)
+    unequal = findings.lower is not None and findings.lower.growth != "zero"
+    return Computed(points, form, summary, doubt, tuple(findings.notes), findings.floor, unequal)
 
 
 def verdict_on(findings: Findings) -> Verdict:
@@ -98,13 +101,16 @@ def total(hops: Sequence[Computed], sizes: Sequence[int]) -> Findings:
     notes = [note for hop in hops for note in hop.notes]
     if not hops:
         return Findings(points, _ZERO, _ZERO, notes=notes)
+    # A lower form that is not of zero growth keeps zeros at the listed n from passing for equivalence.
+    lower = replace(_ZERO, growth="negligible") if len(hops) == 1 and hops[0].unequal else None
     forms = [hop.form for hop in hops if hop.form]
     if len(forms) < len(hops):
-        return Findings(points, floor=min((hop.floor for hop in hops if hop.floor), default=None), notes=notes)
+        floor = min((hop.floor for hop in hops if hop.floor), default=None)
+        return Findings(points, lower, floor=floor, notes=notes)
     summed = ClosedForm(
         " + ".join(form.text for form in forms),
         max((form.growth for form in forms), key=_GROWTHS.index),
         max(form.holds_from for form in forms),
         lambda n: sum((form.at(n) for form in forms), Fraction(0)),
     )
-    return Findings(points, upper=summed, notes=notes)
+    return Findings(points, lower, summed, notes=notes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count, islice
+from itertools import count, islice, product
 from textwrap import shorten
 from typing import cast
 
@@ -14,8 +14,10 @@ from ...language.alpha import Comparison, unfold
 from ...language.primitives import BUILT_INS
 from ...language.printer import show
 from ...language.rewrite import rewrite, with_children
+from ...language.scope import Module
 from ...language.types import Arrow
 from .conditions import Use, check_hop, reparsed
+from .copies import private_state, with_copies
 from .extraction import candidates
 from .matching import HOLE
 from .model import Argument, Assumption, Game, Refused
@@ -38,8 +40,11 @@ class Link:
         return Link(self.end, self.start, self.use)
 
 
-def find(left: Game, right: Game, argument: Argument, budget: Budget) -> tuple[list[Link], list[Link]]:
-    """Hops that lead on from `left`, and hops that lead up to `right`. What lies between is left to compute."""
+def find(left: Game, right: Game, argument: Argument, budget: Budget) -> tuple[list[Link], list[Link], Module]:
+    """Hops that lead on from `left`, hops that lead up to `right`, and the scope of their games.
+
+    What lies between is left to compute.
+    """
     search = _Search(argument, budget)
     try:
         return search.both_ends(left, right)
@@ -62,11 +67,17 @@ class _Search:
         self._argument, self._budget = argument, budget
         self._numbers = count(1)
 
-    def both_ends(self, left: Game, right: Game) -> tuple[list[Link], list[Link]]:
+    def both_ends(self, left: Game, right: Game) -> tuple[list[Link], list[Link], Module]:
         paths: tuple[list[Link], list[Link]] = ([], [])
         ends, names = [left, right], self._argument.by
         for place, name in enumerate(names, 1):
             assumption, refusals = self._argument.assumptions[name], list[Refused]()
+            earlier = [self._argument.assumptions[other] for other in names[: place - 1]]
+            left_behind = [cell for cell in private_state(assumption) if any(cell in private_state(a) for a in earlier)]
+            for end in (0, 1):
+                if paths[end] and (link := self._copied(ends[end], left_behind)):
+                    paths[end].append(link)
+                    ends[end] = link.end
             if place == len(names) and (use := self._use(ends[0].term, ends[1].term, assumption, [])):
                 paths[0].append(Link(ends[0], ends[1], use))
                 break
@@ -74,8 +85,11 @@ class _Search:
             steps = {end: step for end in (0, 1) if (step := next(options[end], None))}
             if not steps:
                 again = " again" if name in names[: place - 1] else ""
-                raise _not_found(f"no reduction to `{name}` was found{again}", refusals, assumption)
-            if place == len(names) and all(_opaque(game.term) for game in ends):
+                hints = _namesakes(assumption, ends, self._argument.scope)
+                if refusals and set(names[place:]) - {name}:
+                    hints.append("a list applies in turn: an assumption that makes this key uniform must come first")
+                raise _not_found(f"no reduction to `{name}` was found{again}", refusals, assumption, hints)
+            if place == len(names) and all(opaque(game.term) for game in ends):
                 # Both games may have a use of the primitive that is meant to stay.
                 tries = ((end, step) for end in steps for step in [steps[end], *islice(options[end], _OTHER_KEYS)])
                 enough = ({end: step} for end, step in tries if self._equal(step.after, ends[1 - end].term))
@@ -83,7 +97,15 @@ class _Search:
             for end, step in steps.items():
                 paths[end].extend(self._links(ends[end], step))
                 ends[end] = paths[end][-1].end
-        return paths[0], [link.reversed() for link in reversed(paths[1])]
+        return paths[0], [link.reversed() for link in reversed(paths[1])], self._argument.scope
+
+    def _copied(self, game: Game, cells: list[core.Table | core.Ideal]) -> Link | None:
+        term, scope = with_copies(game.term, cells, self._argument.scope)
+        if term is game.term:
+            return None
+        new = [name for name in scope.names if name not in self._argument.scope.names]
+        self._argument = replace(self._argument, scope=scope)
+        return Link(game, Game(term, game.type, f"{game.text} on {', '.join(new)}"))
 
     def _links(self, game: Game, step: _Step) -> list[Link]:
         if step.sides is None:
@@ -151,25 +173,41 @@ def _filled(around: core.Term, hole: str, side: Game) -> core.Term:
     return rewrite(around, rule) if isinstance(side.type, Arrow) else core.Let(hole, side.type, side.term, around)
 
 
-def _opaque(term: core.Term) -> int:
+def opaque(term: core.Term) -> int:
     """How many functions it uses that no engine can see into."""
     symbols = {node.symbol for node in core.subterms(term) if isinstance(node, core.Call)}
     primitives = [symbol for symbol in symbols if symbol.name == "hmac" or BUILT_INS.get(symbol.name) is not symbol]
     return len(primitives) + sum(isinstance(declared, core.Abstract) for declared in term.mentions)
 
 
-def _not_found(reason: str, refusals: list[Refused], assumption: Assumption) -> Refused:
+def _namesakes(assumption: Assumption, games: list[Game], scope: Module) -> list[str]:
+    """One file imported with two choices of `with` declares each of its functions twice."""
+    assumed = assumption.left.term.mentions | assumption.right.term.mentions
+    used = frozenset[core.Declared]().union(*(game.term.mentions for game in games))
+    return sorted(
+        f"`{assumption.name}` speaks of `{scope.path_of(one)}`, but the games use `{scope.path_of(other)}`:"
+        " import their file with the same bindings in both places, or it declares two functions"
+        for one, other in product(assumed - used, used - assumed)
+        if isinstance(one, core.Abstract) and _place(one) == _place(other)
+    )
+
+
+def _place(declared: core.Declared) -> tuple[str, int]:
+    return declared.span.source.path, declared.span.start
+
+
+def _not_found(reason: str, refusals: list[Refused], assumption: Assumption, hints: list[str]) -> Refused:
     if refusals:
         first, *details = str(refusals[0]).splitlines()
-        return Refused(f"{reason}: {first}", *(line.removeprefix("  ") for line in details))
+        return Refused(f"{reason}: {first}", *(line.removeprefix("  ") for line in details), *hints)
     real = _directions(assumption)[0][0]
-    return Refused(f"{reason}: neither game uses a key as `{real.text}` does", "write the hops with `via`")
+    return Refused(f"{reason}: neither game uses a key as `{real.text}` does", *hints or ["write the hops with `via`"])
 
 
 def _directions(assumption: Assumption) -> list[tuple[Game, Game]]:
     """The real side, to look for, and the one to put in its place."""
     both = [(assumption.left, assumption.right), (assumption.right, assumption.left)]
-    return [(real, ideal) for real, ideal in both if _opaque(real.term) >= _opaque(ideal.term)]
+    return [(real, ideal) for real, ideal in both if opaque(real.term) >= opaque(ideal.term)]
 
 
 def _replacements(game: core.Term, old: core.Term, new: core.Term) -> Iterator[core.Term]:

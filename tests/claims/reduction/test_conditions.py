@@ -22,6 +22,7 @@ def around(folder, context, by="prf", more="", **keys):
         ("if flipcoin then □ else bitnot(□)", "prg", "1 call"),
         ("loop n times from x = □ do G(first(x))", "prg", "1 call"),
         ("generated ^ □", "prg", "1 call"),
+        ("![1] fun (m : S[2n]) -> □ ^ m", "prg", "1 call"),
     ],
 )
 def test_a_context_that_evaluates_its_hole_once_is_a_reduction(tmp_path, context, by, calls):
@@ -59,6 +60,9 @@ def test_a_side_may_be_a_bare_function(tmp_path):
     [
         ("![2] □(zeros)", "prf", "", "under a bang"),
         ("let o = ![2] fun (x : S[n]) -> □(x) in o(zeros) == o(zeros)", "prf", "", "under a bang"),
+        ("![2] ![1] □", "prg", "", "under a bang"),
+        ("![1] ![n] □", "prg", "", "under a bang"),
+        ("let y = ![1] □ in der(y) == □", "prg", "", "more than once"),
         ("loop 2 times from x = zeros do x ^ □(zeros)", "prf", "", "in a loop"),
         ("□(zeros) == □(zeros)", "prf", "", "more than once"),
         ("(if flipcoin then □ else uniform) ^ □", "prg", "", "more than once"),
@@ -142,12 +146,33 @@ def test_games_that_are_no_instance_show_where_they_differ(tmp_path, one, other,
             "![n] fun (x : S[n], y : S[n]) -> f(g(x) ^ y)",
         ),
         ("let k = random in (k, F(k, zeros))", "(random, random)"),
+        ("let k = random in (k, hmac(k, zeros))", "(random, random)"),
+        ("let k = random in ![q] fun (x : S[n]) -> hmac(k, zeros)", "ideal_f"),
+        ("if random[10] == zeros[10] then zeros[2n] else generated", "uniform"),
+        # The symbolic search finds nothing against these.
+        ("let k = random in (k, inc(k))", "(random, random)"),
+        ("bitand(random, random)", "random"),
+        ("let k = random in ![n] fun (x : S[n]) -> add(k, x)", "![n] fun (x : S[n]) -> f(x)"),
+        ("let k = random in ![q] fun (x : S[n]) -> F(k, bitand(x, inc(zeros)))", "ideal_f"),
+        ("fun (x : S[n], b : B) -> bitor(x, random)", "fun (x : S[n], b : B) -> random"),
     ],
 )
 def test_an_assumption_that_an_attack_breaks_is_refused(tmp_path, left, right):
     text = explanation(hop(tmp_path, left, right, "wish", assume={"wish": {"left": left, "right": right}}))
     assert "the assumption `wish` is false" in text
     assert "advantage" in text
+
+
+def test_an_attack_that_was_found_by_running_the_sides_has_its_advantage(tmp_path):
+    sides = {"left": "let k = random in ![q] fun (x : S[n]) -> add(k, x)", "right": "ideal_f"}
+    text = explanation(hop(tmp_path, *sides.values(), "wish", assume={"wish": sides}))
+    games = {key: f"attack({side})" for key, side in sides.items()}
+    assert proved(tmp_path, text[text.index("def attack") :], n="2..4", expect=None, at_least="1/2", **games).passed
+
+
+def test_a_true_assumption_outside_the_symbolic_fragment_stands(tmp_path):
+    sides = {"left": "let k = random in ![q] fun (x : S[n]) -> add(F(k, inc(x)), k)", "right": "ideal_f"}
+    assert hop(tmp_path, *sides.values(), "odd", assume={"odd": sides}).passed
 
 
 def test_a_birthday_attack_breaks_no_assumption(tmp_path):

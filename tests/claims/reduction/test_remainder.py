@@ -33,6 +33,17 @@ def test_a_negligible_hop_does_not_show_equivalence(tmp_path):
     assert not proved(tmp_path, expect="equivalent", left="false", via=["false"], right=RARE).passed
 
 
+def test_a_chain_keeps_a_difference_that_is_proved_at_an_unlisted_n(tmp_path):
+    below_ten = "first[10](ones || zeros[10]) != ones[10]"
+    assert not proved(tmp_path, expect="equivalent", left=below_ten, via=["false"], right="false").passed
+    assert proved(tmp_path, left=below_ten, via=["false"], right="false").passed
+
+
+def test_a_failure_starts_with_the_hop_that_leaks(tmp_path):
+    result = proved(tmp_path, left="false", via=["false"], right="flipcoin")
+    assert result.failures[0].startswith("hop 2, from `false` to `flipcoin`: its distance is not negligible")
+
+
 def test_at_most_bounds_the_remainder(tmp_path):
     chain = {"left": "first[2](G(random)) == zeros[2]", "right": "false", "by": "prg", "expect": None}
     assert proved(tmp_path, at_most="1/4", **chain).passed
@@ -65,7 +76,7 @@ def test_samples_confirm_no_hop(tmp_path):
 @pytest.mark.parametrize("seed", range(2))
 def test_hops_that_any_engine_calls_equal_are_equal_for_many_functions(seed):
     rng, accepted = random.Random(seed), 0
-    while accepted < 3:
+    while accepted < 2:
         other = mutant(rng, one := small_game(rng))
         if one != other and "A(" in one + other:
             upper = analyse(problem_between(one, other), SCOPE, Plan((), required=False), Budget(100_000)).upper

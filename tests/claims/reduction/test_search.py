@@ -62,6 +62,42 @@ def test_several_assumptions_apply_in_turn(tmp_path):
     assert result.assumes == ("prg", "prf", "other_prf")
 
 
+@pytest.mark.parametrize("ideal", ["ideal_f", "kept"])
+def test_one_assumption_serves_two_keys_with_independent_functions(tmp_path, ideal):
+    more = """
+    table T : S[n] -> S[n]
+    def kept : Prf = ![q] fun (x : S[n]) -> (if T.has(x) then () else T.insert(x, random)); T.lookup(x)
+    """
+    keys = {"left": "(F(random, zeros), F(random, zeros))", "by": ["it", "it"]}
+    assume = {"it": {"left": "real", "right": ideal}}
+    result = proved(tmp_path, more, assume, right=TWO, **keys)
+    assert result.theorem == "advantage ≤ 2·Adv[it](1 call) + ε(n), where ε(n) = 0"
+    assert not proved(tmp_path, more, assume, right="let y = random in (y, y)", **keys).passed
+
+
+@pytest.mark.parametrize(
+    ("shown", "follows"),
+    [("enc(k, m)", True), ("let (r, c) = enc(k, m) in (r, c, G(c))", True), ("(enc(k, m), F(k, m))", False)],
+)
+def test_a_left_or_right_assumption_hides_either_message(tmp_path, shown, follows):
+    more = f"""
+    def enc(k : S[n], m : S[n]) = let r = random in (r, F(k, r) ^ m)
+    def cpa(b : B) = let k = random in ![q] fun (x : S[n], y : S[n]) -> enc(k, if b then x else y)
+    def built(b : B) = let k = random in ![q] fun (x : S[n], y : S[n]) -> let m = if b then x else y in {shown}
+    """
+    assume = {"cpa": {"left": "cpa(true)", "right": "cpa(false)"}}
+    assert proved(tmp_path, more, assume, left="built(true)", right="built(false)", by="cpa").passed == follows
+
+
+@pytest.mark.parametrize("same", [True, False])
+def test_a_function_from_another_instance_of_its_file_is_another_function(tmp_path, same):
+    (tmp_path / "prg.bll").write_text("param p = 1\nabstract function H : S[n] -> S[2n]", encoding="utf-8")
+    more = f'import "prg.bll" as One\nimport "prg.bll" as Other with p = {1 if same else 2}'
+    assume = {"it": {"left": "One.H(random)", "right": "uniform"}}
+    result = proved(tmp_path, more, assume, left="first(Other.H(random))", right="random", by="it")
+    assert result.passed if same else "speaks of `One.H`, but the games use `Other.H`" in explanation(result)
+
+
 def test_a_short_loop_has_one_key_a_round(tmp_path):
     left = "loop 2 times from (out, seed) = (zeros, random) do let y = G(seed) in (out ^ first(y), last(y))"
     assert proved(tmp_path, left=left, right=TWO, by=["prg", "prg"]).passed
@@ -154,10 +190,11 @@ def test_other_shapes_of_assumption(tmp_path, real, ideal, left, right):
         ("(loop n times from x = zeros do F(random, x), random)", "prf", "drawn once"),
         ("let k = random in (F(k, F(k, zeros)), F(k, ones))", "prf", "used 3 times but its grade is 2"),
         ("let k = random in (F(k, zeros), f(zeros))", "prf", "reaches `f`"),
-        ("(F(random, zeros), F(random, ones))", ["prf", "prf"], "reaches `f`"),
+        ("let k = random in (F(k, zeros), F(k, zeros))", ["prf", "prf"], "was found again"),
+        ("(F(first(G(random)), zeros), random)", ["prf", "prg"], "must come first"),
         ("(first(G(random)), random)", ["prg", "prg"], "was found again"),
         ("let k = random in (F(k, zeros), F(k, zeros))", "prf", "hop 3"),
-        ("let k = random in (F(k, zeros), F(random, ones))", "prf", "hop 3"),
+        ("let k = random in (F(k, zeros), F(random, ones))", "prf", "list its assumption too, or again"),
     ],
 )
 def test_what_does_not_follow_is_not_proved(tmp_path, left, by, reason):
