@@ -10,7 +10,6 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
 
 ROOT = Path(__file__).resolve().parent.parent
 ROUNDS = 30
@@ -38,8 +37,10 @@ def start_up(scratch: Path) -> bool:
         (seconds(scratch, project, *bare), seconds(scratch, project, *bare, "-pno:pytest_lambll.plugin"))
         for _ in range(ROUNDS)
     ]
-    overhead = median(loaded / left_out for loaded, left_out in pairs) - 1
-    print(f"start-up: {overhead:+.1%} on {median(pair[1] for pair in pairs):.2f} s (target: under 5%)")
+    # Noise only ever adds time, and is larger than what is measured.
+    loaded, left_out = (min(times) for times in zip(*pairs, strict=True))
+    overhead = loaded / left_out - 1
+    print(f"start-up: {overhead:+.1%} on {left_out:.2f} s, fastest of {ROUNDS} runs each (target: under 5%)")
     return overhead < 0.05
 
 
