@@ -10,9 +10,10 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 ROOT = Path(__file__).resolve().parent.parent
-ROUNDS = 30
+ROUNDS = 60
 
 
 def seconds(scratch: Path, folder: Path, *arguments: str) -> float:
@@ -37,10 +38,9 @@ def start_up(scratch: Path) -> bool:
         (seconds(scratch, project, *bare), seconds(scratch, project, *bare, "-pno:pytest_lambll.plugin"))
         for _ in range(ROUNDS)
     ]
-    # Noise only ever adds time, and is larger than what is measured.
-    loaded, left_out = (min(times) for times in zip(*pairs, strict=True))
-    overhead = loaded / left_out - 1
-    print(f"start-up: {overhead:+.1%} on {left_out:.2f} s, fastest of {ROUNDS} runs each (target: under 5%)")
+    # Neighbouring runs share the machine's load, which drifts by more than what is measured.
+    overhead = median(loaded / left_out for loaded, left_out in pairs) - 1
+    print(f"start-up: {overhead:+.1%} on {median(pair[1] for pair in pairs):.2f} s (target: under 5%)")
     return overhead < 0.05
 
 
