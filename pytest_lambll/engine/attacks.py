@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 
 from ..language import core
 from ..language.errors import LambllError, Source
-from ..language.poly import ONE
+from ..language.poly import ONE, ZERO
 from ..language.scope import Module
+from ..language.steps import call_bound
 from ..language.types import Arrow, B, Graded, Tensor, Type
 from . import symbolic
 from .instances import instantiate
@@ -78,8 +80,13 @@ def _under_attack(problem: Problem, scope: Module, written: symbolic.Written) ->
     except LambllError:
         return None  # The search's adversary is a little freer than the type system is.
     defined = extended.definitions
-    memory = tuple(entity for name, entity in extended.names.items() if name not in scope.names)
-    refs = tuple(entity for entity in memory if isinstance(entity, core.Ref))
+    added = [entity for name, entity in extended.names.items() if name not in scope.names]
+    refs = tuple(entity for entity in added if isinstance(entity, core.Ref))
+    terms = [entity for entity in added if isinstance(entity, core.Named)]
+    # Types do not count the calls of a public primitive, and the search counted them only at n = 1.
+    for ideal, inverse in product(problem.public, (False, True)):
+        if not sum((call_bound(term, ideal, inverse) for term in terms), ZERO).at_most(ideal.public or ZERO):
+            return None
 
     def attacked(side: core.Term) -> core.Term:
         if written.observer:

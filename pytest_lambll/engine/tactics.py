@@ -90,19 +90,18 @@ def interactive(inquiry: Inquiry, scope: Module) -> None:
         units = inquiry.whole // 4 if keen else inquiry.glance // 2
         if start := inquiry.attempt(partial(symbolic.equal_from, problem), units):
             inquiry.learn_forms(None, replace(_ZERO, holds_from=start), symbolic.NAME)
-
-    lower, upper = inquiry.findings.lower, inquiry.findings.upper
-    if upper and (upper.growth == "zero" or (lower and lower.text == upper.text)):
-        met = replace(upper, holds_from=max(upper.holds_from, lower.holds_from if lower else 1))
-        inquiry.findings.lower = inquiry.findings.upper = met
-        _extend_downwards(inquiry)
+    _extend_downwards(inquiry)
 
 
 def _extend_downwards(inquiry: Inquiry) -> None:
-    """A closed form holds from some n on, and the points below may show that it holds earlier. Zero needs them all."""
-    form = inquiry.findings.closed_form
-    if form is None or form.holds_from == 1:
+    """Bounds that meet are a closed form from some n on, and the points below may show that it holds earlier.
+
+    A distance is proved zero only if it is zero at all of those.
+    """
+    lower, form = inquiry.findings.lower, inquiry.findings.upper
+    if form is None or not (form.growth == "zero" or (lower and lower.text == form.text)):
         return
+    form = replace(form, holds_from=max(form.holds_from, lower.holds_from if lower else 1))
     floor, point = inquiry.budget.left * 3 // 4, UNKNOWN
     start = form.holds_from
     while start > 1:

@@ -15,6 +15,25 @@ def step_bound(term: core.Term) -> Poly:
     return _weight(term)
 
 
+@limits.deep_recursion()
+def call_bound(node: core.Node, ideal: core.Ideal, inverse: bool) -> Poly:
+    """A bound on how often a term and its closures call an ideal primitive in one direction."""
+    if ideal not in node.mentions:
+        return ZERO
+    counts = [call_bound(child, ideal, inverse) for child in node.children()]
+    match node:
+        case core.IdealCall():
+            return ONE if node.inverse == inverse else ZERO
+        case core.Bang(grade):
+            return grade * counts[0]
+        case core.Loop(count):
+            return counts[0] + count * counts[1]
+        case core.If():
+            return counts[1].ceiling(counts[2])
+        case _:
+            return sum(counts, ZERO)
+
+
 def _weight(node: core.Node) -> Poly:
     """Every step lowers this. Substitution cannot raise it, since the uses of a bang share out its grade."""
     match node:

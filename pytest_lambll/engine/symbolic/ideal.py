@@ -113,6 +113,8 @@ class IdealMachine(Machine):
         if missed and missed[:2] == (place, key) and missed[2] is ledger:  # `has` and then `insert` is one event
             return None
         index = self._find(thread, place, key, asks_anew=self.origin < 0)
+        if index is not None and self.origin < 0:  # The adversary now knows this entry, whoever made it.
+            self.record(thread, place, key, ledger.entries[index].value, index)
         thread.missed = (place, key, ledger) if index is None else None
         return index
 

@@ -19,11 +19,12 @@ from .arena import Arena, Event, Move, Position
 from .ideal import FIRST_SECRET, FIRST_VIEW, Charges, IdealMachine, Renaming
 from .linear import Block, Rebase, System, assigning, eliminating, rank, solve
 from .scale import Scale, Weight
-from .state import Thread, Value, Walk, conformed
+from .state import Thread, Value, Walk, conformed, slot
 from .strings import all_ones
 
 _ZERO = fmpq(0)
 _DEPTH = 20_000
+_FEW_CALLS = 8
 
 Pattern: TypeAlias = tuple[Block | None, ...]  # of an answer: each block in terms of the view, or None if it is new
 
@@ -88,6 +89,10 @@ class Search:
     def run(self) -> Outcome:
         threads = [self._machine.start(side) for side in (1, -1)]
         position = self.arena.first_position(self._quest.calls if self._quest else None)
+        if sum(position.public) <= _FEW_CALLS:
+            # A forgotten call that is repeated gets a new answer, which loosens the bound and misleads an attack.
+            places = [slot(call.ideal, call.inverse) for call in self.arena.public]
+            self._machine.scale.ruled_out.update(("forget public", place) for place in places)
         return self._best_move(position, threads, FIRST_VIEW, [self.arena.opening], None)
 
     def _constants(self, width: int) -> Sequence[int]:
