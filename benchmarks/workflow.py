@@ -34,10 +34,11 @@ def start_up(scratch: Path) -> bool:
     # Other plugins would only make this one's share look smaller.
     bare = ["-pno:xdist", "-pno:xdist.looponfail", "-pno:hypothesispytest"]
     seconds(scratch, project, *bare)
-    pairs = [
-        (seconds(scratch, project, *bare), seconds(scratch, project, *bare, "-pno:pytest_lambll.plugin"))
-        for _ in range(ROUNDS)
-    ]
+    ways = [bare, [*bare, "-pno:pytest_lambll.plugin"]]
+    pairs = []
+    for round_ in range(ROUNDS):
+        turn = -1 if round_ % 2 else 1  # neither always goes first
+        pairs.append([seconds(scratch, project, *way) for way in ways[::turn]][::turn])
     # Neighbouring runs share the machine's load, which drifts by more than what is measured.
     overhead = median(loaded / left_out for loaded, left_out in pairs) - 1
     print(f"start-up: {overhead:+.1%} on {median(pair[1] for pair in pairs):.2f} s (target: under 5%)")
