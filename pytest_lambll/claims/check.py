@@ -104,6 +104,7 @@ def _combined(first: Findings, second: Findings) -> Findings:
         first.attack or second.attack,
         first.refuted or second.refuted,
         first.floor or second.floor,
+        first.doubt or second.doubt,
         first.notes + second.notes,
     )
 

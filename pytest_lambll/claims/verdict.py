@@ -62,13 +62,15 @@ def judge(findings: Findings, wants_zero: bool = False) -> Judgement:
     judgement = _asymptotic(findings, wants_zero)
     if findings.refuted and judgement.verdict != "non-negligible":
         return inconclusive("a claim must hold for every choice of the abstract functions, and here the choice matters")
+    if findings.doubt and judgement.evidence == "fitted" and judgement.verdict != "non-negligible":
+        return inconclusive(findings.doubt)
     return judgement
 
 
 def _asymptotic(findings: Findings, wants_zero: bool) -> Judgement:
     lower, upper, points = findings.lower, findings.upper, findings.points
     zero = _all_zero(points) and (lower is None or lower.growth == "zero")
-    if upper and upper.growth == "zero":
+    if upper and upper.growth == "zero" and upper.holds_from == 1:
         return Judgement("zero", "proved")
     if upper and upper.growth == "negligible" and not (zero and wants_zero):
         return Judgement("negligible", "proved")
@@ -118,8 +120,8 @@ def _fitted(points: Points, upper: ClosedForm | None, floor: Fraction | None) ->
             )
         if floor and _CLEAR * points[max(points)].upper > floor:
             return inconclusive(
-                f"the distances decay at these n, but the games have an event of constant probability, {spell(floor)},"
-                " that would not show in them; list a larger n, or make every random length grow with n"
+                f"the distances decay at these n, but the games may have an event of constant probability,"
+                f" {spell(floor)}, that would not show in them; list a larger n, or let every random length grow with n"
             )
         return Judgement("negligible", "fitted", trend=falls)
     if stays and not falls:

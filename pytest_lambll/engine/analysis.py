@@ -5,17 +5,22 @@ enumeration; and samples last. The concrete engines are imported late, since num
 claims take to prove.
 """
 
+from fractions import Fraction
 from functools import partial
 
-from ..language.limits import deep_recursion
+from ..language import core
+from ..language.limits import STRING_BITS, deep_recursion
+from ..language.poly import ZERO, Poly
 from ..language.scope import Module
-from ..language.types import B
+from ..language.steps import total_cost
+from ..language.types import B, bits
 from . import symbolic, tactics
 from .inquiry import Inquiry, stopped
 from .instances import KINDS, instantiate
 from .interface import Budget, Findings, Plan, Problem
 
 _SMALL_N = 4
+_VISIBLE_BITS = 5  # A floor of so few bits shows in any range that can be fitted.
 _SAMPLED_POINTS = 3  # of a default range, where samples serve only as a check
 _REFUTING = Plan((16, 32, 64), required=False, engine="symbolic", settled=lambda n, point: True, pointwise=False)
 _INSTANCES = {"ideal": "a random function", "constant": "constant", "identity": "the identity on its last argument"}
@@ -65,12 +70,25 @@ def _symbolic_first(inquiry: Inquiry, scope: Module, fall_back: bool) -> None:
 
     if findings.upper is None and not inquiry.proved_large and not findings.attack:
         findings.floor = inquiry.attempt(partial(symbolic.possible_floor, problem), inquiry.glance)
+        findings.floor = _least_constant(problem) if inquiry.gave_up else findings.floor
     if problem.abstract and not inquiry.proved_small and not inquiry.proved_large:
         _refute(inquiry, scope)
 
 
+def _least_constant(problem: Problem) -> Fraction | None:
+    """The chance of one outcome of the random bits whose number does not grow with n, if they are many."""
+
+    def constant_bits(node: core.Node) -> Poly:
+        drawn = bits(node.ideal.value) if isinstance(node, core.IdealCall) else ZERO
+        drawn = node.coins if isinstance(node, core.Call) else drawn
+        return drawn if drawn.is_constant else ZERO
+
+    count = max(total_cost(side, constant_bits).at(0) for side in (problem.left, problem.right))
+    return Fraction(1, 1 << min(count, STRING_BITS)) if count > _VISIBLE_BITS else None
+
+
 def _decided(inquiry: Inquiry) -> bool:
-    return inquiry.looks_small or inquiry.proved_large
+    return inquiry.looks_small or inquiry.proved_large or inquiry.findings.attack is not None
 
 
 def _enumerate_the_rest(inquiry: Inquiry, units: int) -> None:

@@ -1,14 +1,16 @@
 """Finding an attack, and turning its text back into two closed games, so that what is printed is what is run."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 from ..language import core
 from ..language.errors import LambllError, Source
-from ..language.poly import ONE, ZERO
+from ..language.poly import ONE, ZERO, Poly
 from ..language.scope import Module
-from ..language.steps import call_bound
+from ..language.steps import total_cost
 from ..language.types import Arrow, B, Graded, Tensor, Type
 from . import symbolic
 from .instances import instantiate
@@ -26,14 +28,12 @@ class Candidate:
 
 def candidates(problem: Problem, scope: Module, budget: Budget, hope: Fraction) -> list[Candidate]:
     """Well-typed attacks, the most promising first, and each the shortest of its kind."""
-    publics = sum((ideal.public or ONE).at(1) * (1 + ideal.permutation) for ideal in problem.public)
-    possible = sum(map(_calls, [problem.type, *problem.variables.values()])) + publics
     found: list[Candidate] = []
     best = Fraction(0)
     for constant_queries in (False, True):
         try:
-            for calls in range(min(possible, _MOST_CALLS) + 1):
-                promise, candidate = _search(problem, scope, budget, symbolic.Quest(calls, constant_queries))
+            for quest in _quests(problem, constant_queries):
+                promise, candidate = _search(problem, scope, budget, quest)
                 if candidate and promise > best:
                     best, found = promise, [candidate, *found]
                     budget = budget.share(budget.left // 4)  # All that is left to gain is a better attack.
@@ -45,6 +45,18 @@ def candidates(problem: Problem, scope: Module, budget: Budget, hope: Fraction) 
             pass
         break
     return found
+
+
+def _quests(problem: Problem, constant_queries: bool) -> Iterator[symbolic.Quest]:
+    """Shortest first, and at each length plain calls before those that need a loop."""
+    publics = sum((ideal.public or ONE).at(1) * (1 + ideal.permutation) for ideal in problem.public)
+    types = [problem.type, *problem.variables.values()]
+    plain, looped = (publics + sum(_calls(type_, n) for type_ in types) for n in (1, _MOST_CALLS))
+    for calls in range(min(looped, _MOST_CALLS) + 1):
+        if calls <= plain:
+            yield symbolic.Quest(calls, constant_queries)
+        if calls > 1 and looped > plain:
+            yield symbolic.Quest(calls, constant_queries, grades_at=calls)
 
 
 def flawless(problem: Problem, scope: Module, budget: Budget, known: Candidate) -> Candidate | None:
@@ -61,17 +73,21 @@ def _search(
     return promise, Candidate(written.source, games, quest) if written and games else None
 
 
-def _calls(type_: Type) -> int:
+def _calls(type_: Type, n: int) -> int:
     """At least as many calls as a value of the type allows, on either side of it."""
     match type_:
         case Tensor(one, other):
-            return _calls(one) + _calls(other)
+            return _calls(one, n) + _calls(other, n)
         case Arrow(one, other):
-            return 1 + _calls(one) + _calls(other)
+            return 1 + _calls(one, n) + _calls(other, n)
         case Graded(grade, body):
-            return grade.at(1) * (_calls(body) + (not isinstance(body, Arrow)))
+            return grade.at(n) * (_calls(body, n) + (not isinstance(body, Arrow)))
         case _:
             return 0
+
+
+def _is_call(ideal: core.Ideal, inverse: bool, node: core.Node) -> Poly:
+    return ONE if isinstance(node, core.IdealCall) and (node.ideal, node.inverse) == (ideal, inverse) else ZERO
 
 
 def _under_attack(problem: Problem, scope: Module, written: symbolic.Written) -> Problem | None:
@@ -85,7 +101,8 @@ def _under_attack(problem: Problem, scope: Module, written: symbolic.Written) ->
     terms = [entity for entity in added if isinstance(entity, core.Named)]
     # Types do not count the calls of a public primitive, and the search counted them only at n = 1.
     for ideal, inverse in product(problem.public, (False, True)):
-        if not sum((call_bound(term, ideal, inverse) for term in terms), ZERO).at_most(ideal.public or ZERO):
+        cost = partial(_is_call, ideal, inverse)
+        if not sum((total_cost(term, cost) for term in terms), ZERO).at_most(ideal.public or ZERO):
             return None
 
     def attacked(side: core.Term) -> core.Term:

@@ -196,6 +196,8 @@ class Findings:
     refuted: str | None = None
     # With no proved bound: a constant that may lie under the distance, too small to show in the points.
     floor: Fraction | None = None
+    # Why the points must not be taken to show that the distance vanishes: what was seen beyond them says otherwise.
+    doubt: str | None = None
     notes: list[str] = field(default_factory=list)  # what was outside a fragment or ran out
 
     @property

@@ -29,11 +29,26 @@ def first_order_points(inquiry: Inquiry) -> bool:
     """Returns whether the games are in the fragment."""
     problem, in_fragment = inquiry.problem, _exact_points(inquiry)
     if problem.metric == "observational" and (in_fragment or problem.abstract):
-        bound, blank = partial(symbolic.bound, problem), inquiry.blank()
+        bound, blank = partial(_bound, inquiry), inquiry.blank()
         inquiry.each(bound, [n for n in blank if n <= _ENUMERABLE], inquiry.glance)
         inquiry.each(bound, [n for n in blank if n > _ENUMERABLE], inquiry.budget.left * 3 // 4, symbolic.NAME)
     _extend_downwards(inquiry)
     return in_fragment
+
+
+def _bound(inquiry: Inquiry, n: int, budget: Budget) -> Interval:
+    point, gain = symbolic.bound(inquiry.problem, n, budget)
+    if inquiry.findings.upper is None:
+        # A bound of 1 ends the range, and the smaller n would be left to speak for all.
+        inquiry.findings.doubt = _unconfirmed(gain, f"at n = {n}") if gain and point.upper == 1 else None
+    return point
+
+
+def _unconfirmed(gain: Fraction, where: str) -> str:
+    return (
+        f"the search of all adversaries found a play that gains {_rounded_down(gain)} {where}, and no attack was"
+        " confirmed or ruled out; try a small constant number of queries, or a larger budget"
+    )
 
 
 def _congruent(inquiry: Inquiry) -> bool:
@@ -81,7 +96,9 @@ def interactive(inquiry: Inquiry, scope: Module) -> None:
     if bounds:
         inquiry.learn_forms(None, bounds.upper, symbolic.NAME)
         open_sizes = [n for n in inquiry.sizes if n < bounds.upper.holds_from]
-    inquiry.each(partial(symbolic.bound, problem), open_sizes, inquiry.budget.left * 3 // 4, symbolic.NAME)
+        inquiry.findings.doubt = _unconfirmed(bounds.gain, "at large n") if bounds.gain else None
+    units = inquiry.budget.left * 3 // 4 if inquiry.plan.required else inquiry.budget.left // 2
+    inquiry.each(partial(_bound, inquiry), open_sizes, units, symbolic.NAME)
 
     if not attacked and not inquiry.looks_small:
         attacked = attack(inquiry, scope, inquiry.budget.left // 2, bounds.gain if bounds else None)
@@ -128,7 +145,7 @@ def _extend_downwards(inquiry: Inquiry) -> None:
 def _small_point(problem: Problem, n: int, budget: Budget) -> Interval:
     if not problem.interactive:
         return symbolic.distance(problem, n, budget)
-    if not symbolic.bound(problem, n, budget).upper or symbolic.equal_at(problem, n, budget):
+    if not symbolic.bound(problem, n, budget)[0].upper or symbolic.equal_at(problem, n, budget):
         return Interval(Fraction(0), Fraction(0), symbolic.NAME)
     return UNKNOWN
 

@@ -1,5 +1,6 @@
 """The polynomial of the paper's Theorem 1: a bound on the number of reduction steps."""
 
+from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from . import core, limits
@@ -16,22 +17,25 @@ def step_bound(term: core.Term) -> Poly:
 
 
 @limits.deep_recursion()
-def call_bound(node: core.Node, ideal: core.Ideal, inverse: bool) -> Poly:
-    """A bound on how often a term and its closures call an ideal primitive in one direction."""
-    if ideal not in node.mentions:
-        return ZERO
-    counts = [call_bound(child, ideal, inverse) for child in node.children()]
-    match node:
-        case core.IdealCall():
-            return ONE if node.inverse == inverse else ZERO
-        case core.Bang(grade):
-            return grade * counts[0]
-        case core.Loop(count):
-            return counts[0] + count * counts[1]
-        case core.If():
-            return counts[1].ceiling(counts[2])
-        case _:
-            return sum(counts, ZERO)
+def total_cost(term: core.Term, cost: Callable[[core.Node], Poly]) -> Poly:
+    """A bound on the sum of a cost over all the nodes that a term and its closures run."""
+    known: dict[core.Node, Poly] = {}
+
+    def total(node: core.Node) -> Poly:
+        if node not in known:
+            parts = [total(child) for child in node.children()]
+            match node:
+                case core.Bang(grade):
+                    known[node] = grade * parts[0]
+                case core.Loop(count):
+                    known[node] = parts[0] + count * parts[1]
+                case core.If():
+                    known[node] = parts[1].ceiling(parts[2])
+                case _:
+                    known[node] = sum(parts, cost(node))
+        return known[node]
+
+    return total(term)
 
 
 def _weight(node: core.Node) -> Poly:

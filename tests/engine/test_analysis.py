@@ -102,6 +102,10 @@ ATTACKED = [
     ("(m == ones, flipcoin)", "(false, flipcoin)", {"m": "S[n]"}, 1),
     ("fun (x : S[n]) -> fun (y : S[n]) -> x", "fun (x : S[n]) -> fun (y : S[n]) -> y", {}, 1),
     ("let b = flipcoin in ![2] b", "![2] flipcoin", {}, Fraction(1, 2)),
+    # The last n - 1 bits have no length that can be written.
+    ("![2] fun (x : S[n]) -> F(first(first[1](x) || zeros))", "![2] fun (x : S[n]) -> F(x)", {}, Fraction(3, 4)),
+    # Two calls under a grade that is 1 at n = 1.
+    ("let k = random in ![n] fun (x : S[n]) -> x ^ k", "![n] fun (x : S[n]) -> F(x)", {}, Fraction(3, 4)),
     # The second query depends on the first answer, and which oracle to ask depends on a coin.
     (
         "let k = random in let b = flipcoin in (!(b, k), !fun (x : S[n]) -> b and x == k,"
@@ -126,7 +130,7 @@ ATTACKED = [
 @pytest.mark.parametrize(("left", "right", "for_all", "advantage"), ATTACKED)
 def test_a_printed_attack_can_be_pasted_and_has_its_advantage(left, right, for_all, advantage):
     findings = findings_of(left, right, sizes=(2, 128), engine="symbolic", **for_all)
-    assert findings.lower.growth == "non-negligible"
+    assert findings.points[128].lower > Fraction(1, 3)
     scope = Loader().load_text(SOURCE + findings.attack.source)
     if "attack" in scope.names:
         left, right = (f"attack({'!' * side.startswith('fun')}({side}))" for side in (left, right))

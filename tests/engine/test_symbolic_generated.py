@@ -42,7 +42,7 @@ def compare(seed):
             if proved and n >= proved.upper.holds_from:
                 assert truth <= proved.upper.at(n), where
             if problem.metric == "observational":
-                bound = symbolic.bound(problem, n, Budget(500_000))
+                bound, _ = symbolic.bound(problem, n, Budget(500_000))
                 assert bound.lower <= truth <= bound.upper, where
     if form:
         # Far from the small n at which the reference can speak, the two modes must still agree.

@@ -59,11 +59,11 @@ def closed_form(problem: Problem, budget: Budget) -> tuple[ClosedForm, tuple[str
 
 
 @deep_recursion()
-def bound(problem: Problem, n: int, budget: Budget) -> Interval:
-    """On the observational distance, against every adversary."""
+def bound(problem: Problem, n: int, budget: Budget) -> tuple[Interval, Fraction]:
+    """On the observational distance, against every adversary; and the part of it that is not due to bad events."""
     gain, charges = _search(problem, Scale(n), budget)
     lower = fraction(gain - charges) if _is_plain(problem) and gain > charges else Fraction(0)
-    return Interval(lower, min(fraction(gain + charges), Fraction(1)), NAME)
+    return Interval(lower, min(fraction(gain + charges), Fraction(1)), NAME), fraction(gain)
 
 
 @deep_recursion()
@@ -116,7 +116,7 @@ def possible_floor(problem: Problem, budget: Budget) -> Fraction | None:
 
     It bounds nothing. It is a sign of a constant under the distance, which a fit on too small an n would miss.
     """
-    scale = LargeN(counts_at=2)
+    scale = LargeN(counts_at=2, grades_at=2)
     outcome = scale.solve(lambda: Search(problem, scale, budget).run(), budget)
     terms = [fraction(weight) / (1 << bits) for bits, weight in outcome.charges.items() if bits < UNBOUNDED]
     return min((term for term in [fraction(max(outcome.gains)), *terms] if term > 0), default=None)
@@ -125,7 +125,7 @@ def possible_floor(problem: Problem, budget: Budget) -> Fraction | None:
 @deep_recursion()
 def attack(problem: Problem, module: Module, budget: Budget, quest: Quest) -> tuple[Fraction, Written | None]:
     """The best linear attack, and the advantage that it promises. Only running it certifies that."""
-    scale = LargeN(counts_at=1)  # A term's uses must fit their grades at every n, and grades are least at n = 1.
+    scale = LargeN(counts_at=1, grades_at=quest.grades_at)
 
     def attempt() -> tuple[Fraction, Written | None]:
         search = Search(problem, scale, budget, quest)

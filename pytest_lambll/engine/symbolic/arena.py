@@ -6,7 +6,6 @@ from math import prod
 from typing import Literal, NamedTuple
 
 from ...language import core
-from ...language.errors import NOWHERE
 from ...language.types import Arrow, B, Bool, Graded, Str, Tensor, Type, U, leaves
 from ..interface import Problem
 from .linear import Block
@@ -190,9 +189,8 @@ class Arena:
                 return None
         else:
             stack = (*stack, ("function" if event.kind == "function" else "adversary", event.owed))
-        count = self._machine.scale.count
         offers = [
-            (leaf, count(leaf.grade, NOWHERE, f"the grade {leaf.grade}") if isinstance(leaf, Graded) else 1)
+            (leaf, self._machine.scale.grade(leaf.grade) if isinstance(leaf, Graded) else 1)
             for leaf in leaves(event.type)
             if isinstance(leaf, Graded | Arrow)
         ]

@@ -4,22 +4,23 @@ Code is nested as the play is, so most values are simply in scope. One that is n
 reference, and so does the stage of the play where one function of the adversary's is reached in several ways.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from textwrap import indent
 
 from ...language import core
+from ...language.poly import Poly
 from ...language.scope import Module
-from ...language.types import Arrow, B, Bool, Graded, Str, Tensor, Type, Unit, leaves
+from ...language.types import Arrow, B, Bool, Graded, Str, Tensor, Type, Unit, is_first_order, leaves
 from ..interface import Unsupported
 from .arena import Arena, components
 from .linear import Block, each_variable
+from .phrases import choice, constant_string, default, grouped, is_flat, laid_out, masked, piece, writable
 from .scale import Scale, polynomial
 from .spelling import literal, pieces_of, shaped, xor_of
 from .state import Value
 from .strategy import Case, Turn
-from .strings import all_ones
 
 Site = list[Case]  # the cases that arrive at one place in the code
 Part = tuple[Case, int]  # one component of what a case shows
@@ -91,7 +92,7 @@ class _Writer:
         problem, first = self._arena.problem, self._first
         variables = {name: self._unused(name) for name in problem.variables}
         texts = [
-            f"def {variables[name]} : {type_} ={_body(self._value(first, value, type_, _Scope()))}"
+            f"def {variables[name]} : {type_} ={laid_out(self._value(first, value, type_, _Scope()))}"
             for (name, type_), value in zip(problem.variables.items(), first.values, strict=False)
         ]
         observer = None
@@ -99,11 +100,11 @@ class _Writer:
             observer = self._unused("attack" if "attack" not in variables.values() else "observer")
             result = Graded(polynomial(1), problem.type) if isinstance(problem.type, Arrow) else problem.type
             parameters, body = self._function(result, self._returns.get(first, []), B, _Scope())
-            texts.append(f"def {observer}({parameters}) : B ={_body(body)}")
+            texts.append(f"def {observer}({parameters}) : B ={laid_out(body)}")
         stored = [(name, leaves(case.event.type)[i]) for (case, i), name in self._memory.items()]
         if len(self._stages) > 1:
             stored.append((self._stage, Str(polynomial(len(self._stages).bit_length()))))
-        refs = [f"ref {name} : {type_} = {_default(type_)}" for name, type_ in stored]
+        refs = [f"ref {name} : {type_} = {default(type_)}" for name, type_ in stored]
         return Written("\n".join(refs + texts) + "\n", variables, observer)
 
     def _names(self, type_: Type) -> list[str]:
@@ -118,7 +119,7 @@ class _Writer:
         body = self._dispatch(site, names, result, scope)
         if isinstance(argument, Unit):
             return "", body
-        if _is_flat(argument):
+        if is_flat(argument):
             return ", ".join(f"{name} : {leaf}" for name, leaf in zip(names, leaves(argument), strict=True)), body
         [whole] = self._names(B)
         return f"{whole} : {argument}", f"let {shaped(argument, iter(names))} = {whole} in\n{body}"
@@ -140,8 +141,8 @@ class _Writer:
                 (self._condition(case, cases[i + 1 :], within), self._case(case, result, within))
                 for i, (case, within) in enumerate(zip(cases, scopes, strict=True))
             ]
-            options.append((lambda turn=origin: f"get {self._stage} == {self._stage_of(turn)}", _choice(inner)))
-        return _choice(options) if options else _default(result)
+            options.append((lambda turn=origin: f"get {self._stage} == {self._stage_of(turn)}", choice(inner)))
+        return choice(options) if options else default(result)
 
     def _stage_of(self, turn: Turn) -> str:
         return literal(self._stages[turn], len(self._stages).bit_length())
@@ -152,24 +153,56 @@ class _Writer:
 
     def _turn(self, turn: Turn | bool, result: Type, scope: _Scope) -> str:
         if not isinstance(turn, Turn):
-            return "true" if turn and result == B else _default(result)
-        move = turn.move
+            return "true" if turn and result == B else default(result)
         stage = f"set {self._stage} {self._stage_of(turn)};\n" if turn in self._stages else ""
-        values = [self._value(turn, v, type_, scope) for v, type_ in zip(turn.values, move.types, strict=True)]
-        if move.kind == "reply":
-            return stage + values[0]
+        if turn.move.kind == "reply":
+            return stage + self._value(turn, turn.values[0], turn.move.types[0], scope)
+        if (rounds := self._rounds(turn, scope)) is not None:
+            return self._loop(*rounds, result, scope)
+        call, names = self._call(turn, scope), self._names(turn.move.result)
+        rest = self._dispatch(self._returns.get(turn, []), names, result, scope)
+        if [rest] == names:
+            return stage + call
+        return f"{stage}let {shaped(turn.move.result, iter(names))} = {call} in\n{rest}"
+
+    def _call(self, turn: Turn, scope: _Scope) -> str:
+        move = turn.move
         if move.kind == "public":
             call = self._public(self._arena.public[move.target])
         elif (call := scope.names.get(scope.offers[move.target], "")) == "":
             raise Unsupported("an attack that keeps an oracle beyond its scope")
-        for value, type_ in zip(values, move.types, strict=True):
-            call += value if isinstance(type_, Tensor | Unit) else f"({value})"
-        names = self._names(move.result)
-        rest = self._dispatch(self._returns.get(turn, []), names, result, scope)
-        call = call if values else f"der({call})"
-        if [rest] == names:
-            return stage + call
-        return f"{stage}let {shaped(move.result, iter(names))} = {call} in\n{rest}"
+        for value, type_ in zip(turn.values, move.types, strict=True):
+            text = self._value(turn, value, type_, scope)
+            call += text if isinstance(type_, Tensor | Unit) else f"({text})"
+        return call if move.types else f"der({call})"
+
+    def _rounds(self, turn: Turn, scope: _Scope) -> tuple[list[Turn], Poly] | None:
+        """Calls in a row of one oracle, and its grade, if they are more than that grade is at n = 1."""
+        if turn.move.kind != "call" or not is_first_order(turn.move.result):
+            return None
+        turns = [turn]
+        while len(cases := turns[-1].cases) == 1 and cases[0].event.kind == "return":
+            if not isinstance(then := cases[0].then, Turn) or then.move != turn.move:
+                break
+            turns.append(then)
+        case, i = scope.offers[turn.move.target]
+        oracle = leaves(case.event.type)[i]
+        return (turns, oracle.grade) if isinstance(oracle, Graded) and len(turns) > oracle.grade.at(1) else None
+
+    def _loop(self, turns: list[Turn], grade: Poly, result: Type, scope: _Scope) -> str:
+        """One call in each round, so that it is well typed at every n, and complete once n is large enough."""
+        answer, width = turns[0].move.result, len(turns).bit_length()
+        [counter], names = self._names(B), [self._names(answer) for _ in turns]
+        answers = [shaped(answer, iter(own)) for own in names]
+        state, body = f"({counter}, {', '.join(answers)})", ""
+        for i, turn in enumerate(turns):
+            after = ", ".join([f"inc({counter})", *answers[:i], self._call(turn, scope), *answers[i + 1 :]])
+            body += f"if {counter} == {literal(i, width)} then ({after})\nelse "
+            scope = _Scope(scope.names | {(turn.cases[0], j): name for j, name in enumerate(names[i])}, scope.offers)
+        start = ", ".join([literal(0, width), *[default(answer)] * len(turns)])
+        loop = f"loop {grade} times from {state} = ({start}) do\n{indent(body + state, '  ')}"
+        rest = self._dispatch(self._returns.get(turns[-1], []), names[-1], result, scope)
+        return f"let {state} =\n{indent(loop, '  ')} in\n{rest}"
 
     def _public(self, call: core.IdealCall) -> str:
         return f"{self._module.path_of(call.ideal)}{'.inverse' if call.inverse else ''}"
@@ -190,8 +223,8 @@ class _Writer:
         bang, inner = (f"![{type_.grade}] ", type_.body) if isinstance(type_, Graded) else ("", type_)
         if isinstance(inner, Arrow) and kinds != {"run"}:
             parameters, body = self._function(inner.argument, site, inner.result, scope)
-            return f"{bang}fun ({parameters}) ->{_body(body)}"
-        return bang + _grouped(self._dispatch(site, ["()"], inner, scope))
+            return f"{bang}fun ({parameters}) ->{laid_out(body)}"
+        return bang + grouped(self._dispatch(site, ["()"], inner, scope))
 
     def _condition(self, case: Case, later: list[Case], scope: _Scope) -> Callable[[], str]:
         """Written only if it is needed, since a test may put values in memory or be impossible to write."""
@@ -208,10 +241,14 @@ class _Writer:
                     tests.append(name if known[0][1] else f"not {name}")
                 elif telling and len(known) == len(own):
                     tests.append(f"{name} == {self._string(known, scope)}")
+                elif telling and not all(map(writable, widths)):
+                    wanted = [case.pattern[j] or (0, 0, width) for j, width in zip(own, widths, strict=True)]
+                    shown = masked(name, widths, [case.pattern[j] is not None for j in own])
+                    tests.append(f"{shown} == {self._string(wanted, scope)}")
                 else:
                     for j in telling:
-                        piece = _piece(name, widths, j - own[0])
-                        tests.append(f"{piece} == {self._string([case.pattern[j] or (0, 0, 0)], scope)}")
+                        part = piece(name, widths, j - own[0])
+                        tests.append(f"{part} == {self._string([case.pattern[j] or (0, 0, 0)], scope)}")
             return " and ".join(tests) or "true"
 
         return text
@@ -224,90 +261,20 @@ class _Writer:
     def _string(self, blocks: Sequence[Block], scope: _Scope) -> str:
         widths = tuple([block[2] for block in blocks])
         sources = [[self._source[variable] for variable in each_variable(block[0])] for block in blocks]
-        parts = [part for part, _ in sources[0]]
-        if all(self._widths(part) == widths for part in parts) and all(
-            found == [(part, j) for part in parts] for j, found in enumerate(sources)
-        ):
-            constant = _constant(blocks) if any(block[1] for block in blocks) or not parts else None
-            if parts and constant and len(blocks) > 1 and " || " in constant:
-                constant = f"({constant})"
-            return xor_of([self._name(part, scope) for part in parts], constant)
+        parts = list(dict.fromkeys(part for found in sources for part, _ in found))
+        in_place = all(self._widths(part) == widths and i == j for j, found in enumerate(sources) for part, i in found)
+        if in_place and (all(len(found) == len(parts) for found in sources) or not all(map(writable, widths))):
+            names = [
+                masked(self._name(part, scope), widths, [(part, j) in found for j, found in enumerate(sources)])
+                for part in parts
+            ]
+            constant = constant_string(blocks) if any(block[1] for block in blocks) or not parts else None
+            return xor_of(names, f"({constant})" if names and constant and " || " in constant else constant)
         pieces = []
         for (_, value, width), found in zip(blocks, sources, strict=True):
-            names = [_piece(self._name(part, scope), self._widths(part), j) for part, j in found]
+            names = [piece(self._name(part, scope), self._widths(part), j) for part, j in found]
             pieces.append(xor_of(names, literal(value, width) if value or not names else None))
         return " || ".join(pieces)
 
     def _widths(self, part: Part) -> tuple[int, ...]:
         return pieces_of(self._scale, leaves(part[0].event.type)[part[1]])
-
-
-def _constant(blocks: Sequence[Block]) -> str:
-    total = sum(block[2] for block in blocks)
-    for value in (0, -1):
-        if all(block[1] == value & all_ones(block[2]) for block in blocks):
-            return literal(value & all_ones(total), total)
-    # A piece such as n - 1 bits has no length that can be written, so it is made too long and the whole is cut.
-    texts = [literal(value, width) for _, value, width in blocks]
-    for end, keep in ((-1, "first"), (0, "last")):
-        if min(polynomial(blocks[end][2]).coefficients) < 0 and (blocks[end][1] in (0, -1) or end == 0):
-            texts[end] = literal(blocks[end][1], total)
-            return f"{keep}[{polynomial(total)}]({' || '.join(texts)})"
-    return " || ".join(texts)
-
-
-def _piece(name: str, widths: tuple[int, ...], j: int) -> str:
-    if len(widths) == 1:
-        return name
-    if j == len(widths) - 1:
-        return f"last[{polynomial(widths[j])}]({name})"
-    prefix = f"first[{polynomial(sum(widths[: j + 1]))}]({name})"
-    return f"last[{polynomial(widths[j])}]({prefix})" if j else prefix
-
-
-def _choice(options: Sequence[tuple[Callable[[], str], str]]) -> str:
-    """The code of the first option whose condition holds; the last needs none."""
-    text = options[-1][1]
-    for condition, code in reversed(options[:-1]):
-        if (code, text) == ("true", "false"):
-            text = condition()
-        elif (code, text) == ("false", "true"):
-            test = condition()
-            text = test.replace(" == ", " != ") if test.count(" == ") == 1 and " and " not in test else _negated(test)
-        elif code != text:
-            text = f"if {condition()} then {_grouped(code)}\nelse {text if text.startswith('if ') else _grouped(text)}"
-    return text
-
-
-def _negated(test: str) -> str:
-    if " and " in test:
-        return f"not ({test})"
-    return test.removeprefix("not ") if test.startswith("not ") else f"not {test}"
-
-
-def _grouped(code: str) -> str:
-    return f"(\n{indent(code, '  ')})" if "\n" in code else code
-
-
-def _body(code: str) -> str:
-    return f"\n{indent(code, '  ')}" if "\n" in code or len(code) > 40 else f" {code}"
-
-
-def _is_flat(type_: Type) -> bool:
-    return not isinstance(type_, Tensor) or (not isinstance(type_.left, Tensor) and _is_flat(type_.right))
-
-
-def _default(type_: Type) -> str:
-    def texts() -> Iterator[str]:
-        for leaf in leaves(type_):
-            match leaf:
-                case Str(length):
-                    yield "zeros" + ("" if str(length) == "n" else f"[{length}]")
-                case Graded(grade, body):
-                    yield f"![{grade}] {_default(body)}"
-                case Arrow(argument, result):
-                    yield f"fun (_ : {argument}) -> {_default(result)}"
-                case _:
-                    yield "false" if leaf == B else "()"
-
-    return shaped(type_, texts())

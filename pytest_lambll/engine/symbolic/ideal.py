@@ -72,10 +72,14 @@ class Renaming:
 
 
 class IdealMachine(Machine):
-    """An entry whose origin is negative was made by the adversary's own call of a public primitive."""
+    """An entry whose origin is negative was made by the adversary's own call of a public primitive.
 
-    def __init__(self, scale: Scale, budget: Budget, pinned: Iterable[core.Declared]) -> None:
+    Without `repeats`, such calls are taken to differ. An attack needs those tests, to keep its constants apart.
+    """
+
+    def __init__(self, scale: Scale, budget: Budget, pinned: Iterable[core.Declared], repeats: bool) -> None:
         super().__init__(scale, budget, pinned)
+        self._repeats = repeats
         self.charges: Charges = {}
         self.assumed: dict[System, None] = {}
         self._spans: dict[int, tuple[Entry, int, int]] = {}
@@ -112,7 +116,7 @@ class IdealMachine(Machine):
         ledger, missed = thread.ledgers.get(place, EMPTY), thread.missed
         if missed and missed[:2] == (place, key) and missed[2] is ledger:  # `has` and then `insert` is one event
             return None
-        index = self._find(thread, place, key, asks_anew=self.origin < 0)
+        index = self._find(thread, place, key, asks_anew=self.origin < 0 and not self._repeats)
         if index is not None and self.origin < 0:  # The adversary now knows this entry, whoever made it.
             self.record(thread, place, key, ledger.entries[index].value, index)
         thread.missed = (place, key, ledger) if index is None else None

@@ -83,6 +83,10 @@ class Scale:
         """How often something is repeated."""
         return count.at(self.n)
 
+    def grade(self, grade: Poly) -> int:
+        """How often the adversary may use a bang."""
+        return self.count(grade, NOWHERE, "a grade")
+
     def require(self, width: int, least: int) -> None:
         """Note that the run relies on `width >= least`, which is so at this scale."""
 
@@ -116,19 +120,22 @@ class Scale:
 class LargeN(Scale):
     """For every n from `holds_from` on, which rises as the run goes.
 
-    A search whose result is checked afterwards may give `counts_at`, the n at which to take loop counts and grades.
+    A search whose result is checked afterwards may give the n at which to take counts and grades.
     """
 
-    def __init__(self, counts_at: int | None = None) -> None:
+    def __init__(self, counts_at: int | None = None, grades_at: int | None = None) -> None:
         super().__init__(_LARGE_N)
         self.holds_from = 1
-        self._counts_at = counts_at
+        self._counts_at, self._grades_at = counts_at, grades_at
         self._required: dict[int, int] = {}
 
     def count(self, count: Poly, span: Span, what: str) -> int:
         if not count.is_constant and self._counts_at is None:
             raise Unsupported(f"{what} that grows with n", span)
         return count.at(self._counts_at or 1)
+
+    def grade(self, grade: Poly) -> int:
+        return grade.at(self._grades_at) if self._grades_at else super().grade(grade)
 
     def require(self, width: int, least: int) -> None:
         if width > UNBOUNDED and self._required.get(width, 0) < least:

@@ -74,12 +74,13 @@ class Quest(NamedTuple):
 
     calls: int
     constant_queries: bool = False  # only `zeros` and `ones`, which any bitwise primitive can take
+    grades_at: int = 1  # Plain calls must fit their grade at every n, so at n = 1; more of them take a loop.
     flawless: bool = False  # among equal gains, go on looking for a play that cannot go wrong by chance
 
 
 class Search:
     def __init__(self, problem: Problem, scale: Scale, budget: Budget, quest: Quest | None = None) -> None:
-        self._machine = IdealMachine(scale, budget, problem.public)
+        self._machine = IdealMachine(scale, budget, problem.public, repeats=quest is not None)
         self.arena = Arena(problem, self._machine, whole_calls=quest is not None)
         self._quest = quest
         self._game_decides = problem.type == B
@@ -136,7 +137,7 @@ class Search:
                             result.assumed[earlier] = None
                         elif (narrower := solve(choice + system)) and narrower not in choices:
                             choices.append(narrower)
-                    self._machine.work += len(played.assumed) * (3 + len(choices) // 16)
+                    self._machine.work += len(played.assumed) * (6 + len(choices) // 16)
                     for bits, charge in played.charges.items():
                         result.charges[bits] = max(result.charges.get(bits, _ZERO), charge)
                     for i, gain in enumerate(played.gains):
@@ -213,7 +214,7 @@ class Search:
             return
         rewrite = assigning({FIRST_VIEW << i: block for i, block in enumerate(basis)})
         accidents = set()
-        self._machine.work += 8 * len(child.assumed)
+        self._machine.work += sum(8 + 6 * len(system) for system in child.assumed) + len(basis) // 2
         for assumption in child.assumed:
             system = solve(map(rewrite, assumption))
             assert system, "the child's view variables are independent"
