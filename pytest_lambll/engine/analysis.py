@@ -13,13 +13,14 @@ from ..language.limits import STRING_BITS, deep_recursion
 from ..language.poly import ZERO, Poly
 from ..language.scope import Module
 from ..language.steps import total_cost
-from ..language.types import B, bits
+from ..language.types import B, Graded, bits, parts
 from . import symbolic, tactics
 from .inquiry import Inquiry, stopped
 from .instances import KINDS, instantiate
 from .interface import Budget, Findings, Plan, Problem
 
 _SMALL_N = 4
+_FAR = 16
 _VISIBLE_BITS = 5  # A floor of so few bits shows in any range that can be fitted.
 _SAMPLED_POINTS = 3  # of a default range, where samples serve only as a check
 _REFUTING = Plan((16, 32, 64), required=False, engine="symbolic", settled=lambda n, point: True, pointwise=False)
@@ -42,6 +43,7 @@ def analyse(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Find
             _sample(inquiry, inquiry.sizes)
         case _:
             _symbolic_first(inquiry, scope, fall_back=plan.engine == "auto" and not problem.abstract)
+    _review_doubt(inquiry)
     inquiry.findings.points = dict(sorted(inquiry.findings.points.items()))
     return inquiry.findings
 
@@ -64,8 +66,8 @@ def _symbolic_first(inquiry: Inquiry, scope: Module, fall_back: bool) -> None:
             inquiry.each(lossless, inquiry.wanting(), inquiry.budget.left * 7 // 8)
         if fall_back and (inquiry.plan.required or not _decided(inquiry)):
             _sample(inquiry, inquiry.blank()[0 if inquiry.plan.required else -_SAMPLED_POINTS :])
-        may_differ = inquiry.proved_large or any(inquiry.point(n).upper for n in findings.points or inquiry.sizes)
-        if (problem.type != B or problem.variables) and may_differ and not inquiry.looks_small:
+        may_differ = any(inquiry.point(n).upper for n in findings.points or inquiry.sizes) and not inquiry.looks_small
+        if (problem.type != B or problem.variables) and (inquiry.proved_large or may_differ):
             tactics.attack(inquiry, scope, inquiry.whole // 10)
 
     if findings.upper is None and not inquiry.proved_large and not findings.attack:
@@ -73,6 +75,21 @@ def _symbolic_first(inquiry: Inquiry, scope: Module, fall_back: bool) -> None:
         findings.floor = _least_constant(problem) if inquiry.gave_up else findings.floor
     if problem.abstract and not inquiry.proved_small and not inquiry.proved_large:
         _refute(inquiry, scope)
+
+
+def _review_doubt(inquiry: Inquiry) -> None:
+    problem, findings = inquiry.problem, inquiry.findings
+    reach = max((n for n, point in findings.points.items() if point.upper < 1), default=0)
+    if findings.upper and reach >= max(findings.upper.holds_from, _FAR) and inquiry.point(reach).exact:
+        findings.doubt = None  # Where the bound holds, the exact distance has shown it to be loose.
+    grades = [ideal.public for ideal in problem.public if ideal.public]
+    grades += [t.grade for t in parts(problem.type, *problem.variables.values()) if isinstance(t, Graded)]
+    cut_short = not inquiry.plan.required and 0 < reach < min(_FAR, max(inquiry.plan.sizes))
+    if cut_short and problem.interactive and not all(grade.is_constant for grade in grades):
+        findings.doubt = findings.doubt or (
+            f"the number of calls grows with n, and only n up to {reach} was within reach, which allows few of them;"
+            " use a constant number of calls, or list `n` to accept a short range"
+        )
 
 
 def _least_constant(problem: Problem) -> Fraction | None:

@@ -33,7 +33,8 @@ def candidates(problem: Problem, scope: Module, budget: Budget, hope: Fraction) 
     for constant_queries in (False, True):
         try:
             for quest in _quests(problem, constant_queries):
-                promise, candidate = _search(problem, scope, budget, quest)
+                # More calls bring more luck, but not a better explanation.
+                promise, candidate = _search(problem, scope, budget, quest._replace(lucky=not found))
                 if candidate and promise > best:
                     best, found = promise, [candidate, *found]
                     budget = budget.share(budget.left // 4)  # All that is left to gain is a better attack.
@@ -99,6 +100,11 @@ def _under_attack(problem: Problem, scope: Module, written: symbolic.Written) ->
     added = [entity for name, entity in extended.names.items() if name not in scope.names]
     refs = tuple(entity for entity in added if isinstance(entity, core.Ref))
     terms = [entity for entity in added if isinstance(entity, core.Named)]
+    # The game's file may have taken the name of a built-in for a definition that reaches its state.
+    if any(not term.mentions <= {*refs, *problem.public} for term in terms) or any(
+        r.initialiser and r.initialiser.mentions for r in refs
+    ):
+        return None
     # Types do not count the calls of a public primitive, and the search counted them only at n = 1.
     for ideal, inverse in product(problem.public, (False, True)):
         cost = partial(_is_call, ideal, inverse)

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from ..language import core, limits
 from ..language.poly import ONE, Poly
-from ..language.types import Arrow, Graded, Str, Tensor, Type
+from ..language.types import Str, Type, parts
 from .interface import Budget, ClosedForm, Exhausted, Findings, GaveUp, Interval, Plan, Problem, Unsupported
 
 Answer = TypeVar("Answer")
@@ -129,22 +129,14 @@ def _is_blank(point: Interval) -> bool:
 
 
 def _lengths(problem: Problem) -> set[Poly]:
-    pending: list[Type] = [problem.type, *problem.variables.values()]
+    types: list[Type] = [problem.type, *problem.variables.values()]
     for cell in problem.cells:
-        pending += [cell.type] if isinstance(cell, core.Ref) else [cell.key, cell.value]
-    pending += [function.value for function in problem.abstract]
+        types += [cell.type] if isinstance(cell, core.Ref) else [cell.key, cell.value]
+    types += [function.value for function in problem.abstract]
     lengths = set()
     for node in core.subterms(problem.left, problem.right):
         if isinstance(node, core.Call):
-            pending.append(node.result)
+            types.append(node.result)
             if node.symbol.source:
                 lengths.add(node.coins)
-    while pending:
-        match pending.pop():
-            case Str(length):
-                lengths.add(length)
-            case Tensor(one, other) | Arrow(one, other):
-                pending += [one, other]
-            case Graded(_, body):
-                pending.append(body)
-    return lengths
+    return lengths | {type_.length for type_ in parts(*types) if isinstance(type_, Str)}

@@ -100,7 +100,7 @@ def interactive(inquiry: Inquiry, scope: Module) -> None:
     units = inquiry.budget.left * 3 // 4 if inquiry.plan.required else inquiry.budget.left // 2
     inquiry.each(partial(_bound, inquiry), open_sizes, units, symbolic.NAME)
 
-    if not attacked and not inquiry.looks_small:
+    if not attacked and not (inquiry.proved_small if bounds else inquiry.looks_small):
         attacked = attack(inquiry, scope, inquiry.budget.left // 2, bounds.gain if bounds else None)
     if not attacked and not (bounds and bounds.upper.growth == "zero"):
         keen = problem.abstract or inquiry.wanting()

@@ -1,5 +1,6 @@
 """The types of λBLL. Reference contexts are inferred and widen silently, so types do not carry them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -66,19 +67,31 @@ def _atom(type_: Type) -> str:
     return f"({type_})" if isinstance(type_, Tensor | Arrow) else str(type_)
 
 
-def tensor(parts: "list[Type] | tuple[Type, ...]") -> Type:
+def tensor(components: Sequence[Type]) -> Type:
     """Tuples nest to the right; the empty one is `U`."""
-    if not parts:
+    if not components:
         return U
-    result = parts[-1]
-    for part in reversed(parts[:-1]):
-        result = Tensor(part, result)
+    result = components[-1]
+    for component in reversed(components[:-1]):
+        result = Tensor(component, result)
     return result
 
 
 def leaves(type_: Type) -> list[Type]:
     """The components of a tuple, however nested, from left to right."""
     return [*leaves(type_.left), *leaves(type_.right)] if isinstance(type_, Tensor) else [type_]
+
+
+def parts(*types: Type) -> list[Type]:
+    """The types, and every type inside them."""
+    found = list(types)
+    for type_ in found:
+        match type_:
+            case Tensor(one, other) | Arrow(one, other):
+                found += [one, other]
+            case Graded(_, body):
+                found.append(body)
+    return found
 
 
 def is_first_order(type_: Type) -> bool:

@@ -139,6 +139,36 @@ def test_a_printed_attack_can_be_pasted_and_has_its_advantage(left, right, for_a
     assert findings.points[2].lower >= advantage
 
 
+@pytest.mark.parametrize(
+    ("left", "right", "advantage"),
+    [
+        ("![2] fun (x : S[n], t : S[8]) -> Tag(x) == t", "![2] fun (x : S[n], t : S[8]) -> false", Fraction(1, 256)),
+        ("![2] let r = random[8] in (r, Pad(r))", "![2] (random[8], random)", (1 - Fraction(1, 2**128)) / 256),
+    ],
+)
+def test_a_short_string_is_attacked_by_luck(left, right, advantage):
+    source = "ideal function Tag : S[n] -> S[8] ideal function Pad : S[8] -> S[n]"
+    findings = findings_of(left, right, sizes=(128,), source=source)
+    assert findings.lower.growth == "non-negligible"
+    assert findings.points[128].lower == advantage
+
+
+def test_an_attack_cannot_reach_the_state_through_a_name():
+    source = "ref key : S[n] = random def zeros = get key def ones = get key"
+    once = "(let (a, _) = loop n times from (a, b) = (true, true) do (b, false) in a)"
+    findings = findings_of(f"!fun (x : S[n]) -> {once} or x == get key", "!fun (x : S[n]) -> false", (64,), source)
+    assert (findings.attack, findings.points[64].lower) == (None, 0)
+
+
+def test_a_default_range_that_allows_only_a_few_calls_is_doubted():
+    scope = Loader().load_text("ideal function F : S[2] -> S[n] ref c : S[2] = 0b00")
+    left, right = scope.term("![n] (let v = get c in set c inc(v); inc(F(v)))"), scope.term("![n] random")
+    problem = pose(left.term, right.term, left.type, scope.cells)
+    findings = analyse(problem, scope, Plan(tuple(range(1, 33)), required=False), Budget(1_000_000))
+    assert not any(point.upper for point in findings.points.values())
+    assert "allows few of them" in findings.doubt
+
+
 def test_an_attack_keeps_clear_of_the_names_of_a_pasted_one():
     findings = findings_of("(zeros, true)", "(ones, true)", source="def attack = true\ndef x1 = false")
     assert findings.attack.source.startswith("def attack2(x2 : S[n], x3 : B) : B")

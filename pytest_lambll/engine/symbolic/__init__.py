@@ -128,8 +128,10 @@ def attack(problem: Problem, module: Module, budget: Budget, quest: Quest) -> tu
     scale = LargeN(counts_at=1, grades_at=quest.grades_at)
 
     def attempt() -> tuple[Fraction, Written | None]:
-        search = Search(problem, scale, budget, quest)
+        search = Search(problem, scale, budget, quest._replace(lucky=False))
         outcome = search.run()
+        if quest.lucky and max(outcome.gains) <= 0 and any(bits < UNBOUNDED for bits in outcome.charges):
+            outcome = Search(problem, scale, budget, quest).run()
         gain = max(outcome.gains)
         if gain <= 0:
             return Fraction(0), None

@@ -24,6 +24,7 @@ FIRST_VIEW = 2
 FIRST_SECRET = 1 << 192
 _NARROW = 4
 _LONG = 16
+_LUCKY_BITS = 4096
 
 Charges: TypeAlias = dict[int, Weight]  # the sum of weight * 2^-rank
 
@@ -46,6 +47,10 @@ class Renaming:
                 return None
             mask, constant = mask ^ row[0], constant ^ row[1]
         return mask, constant, width
+
+    def impose(self, row: Block) -> None:
+        """Eliminate a secret, by an equation of a reduced system."""
+        self._rows[row[0].bit_length()] = row[0], row[1], 0
 
     def __call__(self, block: Block) -> Block:
         secret, known = self._apart(block)
@@ -72,14 +77,10 @@ class Renaming:
 
 
 class IdealMachine(Machine):
-    """An entry whose origin is negative was made by the adversary's own call of a public primitive.
+    """An entry whose origin is negative was made by the adversary's own call of a public primitive."""
 
-    Without `repeats`, such calls are taken to differ. An attack needs those tests, to keep its constants apart.
-    """
-
-    def __init__(self, scale: Scale, budget: Budget, pinned: Iterable[core.Declared], repeats: bool) -> None:
+    def __init__(self, scale: Scale, budget: Budget, pinned: Iterable[core.Declared]) -> None:
         super().__init__(scale, budget, pinned)
-        self._repeats = repeats
         self.charges: Charges = {}
         self.assumed: dict[System, None] = {}
         self._spans: dict[int, tuple[Entry, int, int]] = {}
@@ -111,12 +112,16 @@ class IdealMachine(Machine):
             self.assumed[system] = None
         return False
 
+    @property
+    def asks_anew(self) -> bool:
+        """An adversary gains nothing by asking a public primitive what it has already been told."""
+        return self.origin < 0
+
     def find(self, thread: Thread, place: int, key: Blocks) -> int | None:
-        # An adversary gains nothing by asking a public primitive what it has already been told.
         ledger, missed = thread.ledgers.get(place, EMPTY), thread.missed
         if missed and missed[:2] == (place, key) and missed[2] is ledger:  # `has` and then `insert` is one event
             return None
-        index = self._find(thread, place, key, asks_anew=self.origin < 0 and not self._repeats)
+        index = self._find(thread, place, key, asks_anew=self.asks_anew)
         if index is not None and self.origin < 0:  # The adversary now knows this entry, whoever made it.
             self.record(thread, place, key, ledger.entries[index].value, index)
         thread.missed = (place, key, ledger) if index is None else None
@@ -198,3 +203,40 @@ class IdealMachine(Machine):
             thread.ledgers[place] = Ledger(thread.ledgers[place].entries, tuple(sorted(counts.items())))
         thread.next, thread.missed = renaming.next, None
         self.work += 15 + 3 * len(summaries) + walk.work * (3 + renaming.next.bit_length() // 256) // 2
+
+
+class AttackMachine(IdealMachine):
+    """For finding attacks, which are checked by running them: its weights need only be about right.
+
+    With `lucky`, a test of a constant number of secret bits may succeed, so that an attack can count on that.
+    """
+
+    def __init__(self, scale: Scale, budget: Budget, pinned: Iterable[core.Declared], lucky: bool) -> None:
+        super().__init__(scale, budget, pinned)
+        self._lucky = lucky
+
+    @property
+    def asks_anew(self) -> bool:
+        return False  # The tests are needed, to keep the attack's constants apart.
+
+    def holds(self, thread: Thread, equations: Sequence[Block], known_to_fail: bool = False) -> bool:
+        system = solve(equations) if self._lucky else None
+        bits = rank(row for row in system or () if row[0] >= FIRST_SECRET)
+        if not system or not 0 < bits <= _LUCKY_BITS or thread.pending is not None:
+            return super().holds(thread, equations)
+        if view := tuple([row for row in system if row[0] < FIRST_SECRET]):
+            self.assumed[view] = None
+            return False
+        sibling, renaming = self.spawn(thread), Renaming(lambda block: block)
+        for row in system:
+            renaming.impose(row)
+        self.rename(sibling, renaming, lambda place, entry: False)
+        sibling.weight *= self.chance(bits)
+        thread.weight -= sibling.weight
+        return False
+
+    def settle(self, thread: Thread, renaming: Renaming) -> None:
+        if self._lucky:
+            self.rename(thread, renaming, lambda place, entry: False)
+        else:
+            super().settle(thread, renaming)

@@ -88,7 +88,7 @@ class Machine(ABC):
 
     def charge(self, work: int = 0) -> None:
         work, self.work = self.work + work, 0
-        self.budget.spend(work)
+        self.budget.spend(work * 3 // 2)  # A step was measured at about a microsecond and a half.
 
     @property
     def alone(self) -> bool:

@@ -61,7 +61,7 @@ class Ratio:
 
     def height_bits(self) -> int:
         """A measure of size, under the name that rationals have for theirs."""
-        return 512 * (len(self.numerator) + len(self.denominator) ** 2)
+        return 1024 * (len(self.numerator) + len(self.denominator) ** 2)
 
     def eventual_sign(self) -> tuple[int, int]:
         """The sign for large n, and an n from which the value is defined and has that sign."""

@@ -16,7 +16,7 @@ from flint import fmpq
 from ...language.types import B
 from ..interface import Budget, Exhausted, Problem
 from .arena import Arena, Event, Move, Position
-from .ideal import FIRST_SECRET, FIRST_VIEW, Charges, IdealMachine, Renaming
+from .ideal import FIRST_SECRET, FIRST_VIEW, AttackMachine, Charges, IdealMachine, Renaming
 from .linear import Block, Rebase, System, assigning, eliminating, rank, solve
 from .scale import Scale, Weight
 from .state import Thread, Value, Walk, conformed, slot
@@ -75,12 +75,17 @@ class Quest(NamedTuple):
     calls: int
     constant_queries: bool = False  # only `zeros` and `ones`, which any bitwise primitive can take
     grades_at: int = 1  # Plain calls must fit their grade at every n, so at n = 1; more of them take a loop.
+    lucky: bool = False  # it may count on guessing a string of constant length
     flawless: bool = False  # among equal gains, go on looking for a play that cannot go wrong by chance
 
 
 class Search:
     def __init__(self, problem: Problem, scale: Scale, budget: Budget, quest: Quest | None = None) -> None:
-        self._machine = IdealMachine(scale, budget, problem.public, repeats=quest is not None)
+        self._machine = (
+            AttackMachine(scale, budget, problem.public, quest.lucky)
+            if quest
+            else IdealMachine(scale, budget, problem.public)
+        )
         self.arena = Arena(problem, self._machine, whole_calls=quest is not None)
         self._quest = quest
         self._game_decides = problem.type == B
@@ -159,7 +164,7 @@ class Search:
     ) -> tuple[Step, Outcome]:
         """One move with one query; the assumptions that are left are about the query and what came before."""
         machine = self._machine
-        machine.charge(25 + 12 * len(threads))
+        machine.charge(35 + 15 * len(threads))
         machine.origin = {"call": move.target + 1, "public": -1}.get(move.kind, 0)
         machine.charges, machine.assumed = {}, {}
         played = Outcome([_ZERO, _ZERO], machine.charges, machine.assumed)
