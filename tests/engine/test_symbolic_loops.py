@@ -96,6 +96,14 @@ def test_n_draws_meet_the_birthday_bound(n, draw):
     assert found.lower == found.upper == birthday(n, n)
 
 
+@pytest.mark.parametrize("n", [2, 5, 128])
+@pytest.mark.parametrize(("draw", "stages"), [("P(random)", 1), ("F(random)", 2), ("F(P(random))", 2)])
+def test_entries_that_link_two_ledgers_are_pooled_too(n, draw, stages):
+    left = f"loop n times from hit = false do hit or repeats({draw})"
+    found = symbolic.distance(problem_from(DECLARATIONS, left, "false"), n, Budget())
+    assert found.lower == found.upper == 1 - (1 - birthday(n, n)) ** stages
+
+
 def test_a_loop_that_the_budget_cannot_carry_gives_a_tight_interval():
     problem = problem_from(DECLARATIONS, "loop n^2 times from hit = false do repeats(random) or hit", "false")
     found = symbolic.distance(problem, 32, Budget(1_000_000), lossy=True)

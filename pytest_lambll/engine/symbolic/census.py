@@ -16,10 +16,16 @@ Template: TypeAlias = tuple[tuple[int, Entry], ...]  # the entries of one member
 Counts: TypeAlias = tuple[int, ...]
 
 
-class Urn(NamedTuple):
+class Space(NamedTuple):
+    """Where one handle of each member lies."""
+
     widths: tuple[int, ...]  # of a handle's blocks
-    kinds: tuple[Template, ...]
     outside: tuple[Blocks, ...]  # known to differ from each other
+
+
+class Urn(NamedTuple):
+    spaces: tuple[Space, ...]
+    kinds: tuple[Template, ...]
 
 
 def columns(thread: Thread, index: int) -> range:
@@ -69,7 +75,7 @@ def arrange(machine: Machine, thread: Thread, urns: Sequence[Urn], joins: tuple[
         sources += [kinds[template] for template in order]
         added += [(index, template) == joins for template in order]
         if order:
-            arranged.append(Urn(urn.widths, tuple(order), urn.outside))
+            arranged.append(Urn(urn.spaces, tuple(order)))
     thread.urns = tuple(arranged)
 
     if sources == [[i] for i in range(column)]:

@@ -10,7 +10,8 @@ from ...language import core
 from ...language.types import Bool, Str, Tensor, Type, bits
 from ..interface import Budget
 from . import strings, urns
-from .census import Counts, Urn, reweigh
+from .absorption import sum_out
+from .census import Counts, Space, Urn, reweigh
 from .linear import Block, Blocks, Rebase, System, eliminating, pivot, rank, solve, variables
 from .machine import Impossible, Machine
 from .scale import Scale, Weight
@@ -89,7 +90,12 @@ class ExactMachine(Machine):
 
     def _rewrite_entries(self, thread: Thread, walk: Walk) -> None:
         if thread.urns:
-            thread.urns = tuple([Urn(u.widths, u.kinds, tuple(map(walk.blocks, u.outside))) for u in thread.urns])
+            thread.urns = tuple(
+                [
+                    Urn(tuple([Space(widths, tuple(map(walk.blocks, outside))) for widths, outside in spaces]), kinds)
+                    for spaces, kinds in thread.urns
+                ]
+            )
         thread.ledgers = {
             place: Ledger(walk.entries(entries), spent)
             for place, (entries, spent) in thread.ledgers.items()
@@ -101,7 +107,7 @@ class ExactMachine(Machine):
             self._spend(thread)
         first_loose = self._rebase(thread)
         pooling = in_loop and self._compact
-        if thread.next > first_loose and urns.sum_out(self, thread, first_loose, pooling):
+        if thread.next > first_loose and sum_out(self, thread, first_loose, pooling):
             if thread.facts or any(ledger.entries for ledger in thread.ledgers.values()):
                 self._rebase(thread)
             else:
