@@ -82,6 +82,7 @@ def interactive(inquiry: Inquiry, scope: Module) -> None:
         return
     if problem.metric == "logical":  # It is never below the observational distance, so an attack bounds it below.
         attack(inquiry, scope, inquiry.glance)
+        inquiry.note("the symbolic engine does not cover the logical metric of functions and bangs")
         return
 
     # Where the games differ, a short attack is found long before the search of all adversaries ends.
