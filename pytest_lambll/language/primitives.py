@@ -46,6 +46,8 @@ class Symbol:
     coins: Poly = ZERO
     vectorised: bool = True
     source: Callable[..., Any] | None = field(default=None, repr=False)  # a user's own function
+    # The budget's units for work that is more than linear in the widths.
+    surcharge: Callable[[Widths], int] = field(default=lambda widths: 0, repr=False)
 
 
 def _length(type_: Type) -> Poly:
@@ -115,6 +117,11 @@ def _hmac(widths: Widths, key: int, message: int) -> int:
     return int.from_bytes(stream, "big") >> (256 * blocks - widths.result)
 
 
+def _rehashing(widths: Widths) -> int:
+    """Each block of the result after the first hashes the key and the message again."""
+    return (widths.result - 1) // 256 * (sum(widths.arguments) // 4096)
+
+
 BUILT_INS = {
     symbol.name: symbol
     for symbol in (
@@ -133,6 +140,6 @@ BUILT_INS = {
         Symbol("add", 2, _keeps_length, lambda w, x, y: (x + y) & w.ones),
         Symbol("inc", 1, _keeps_length, lambda w, x: (x + 1) & w.ones),
         Symbol("rotl", 1, _keeps_length, lambda w, x: (x << 1 | x >> (w.result - 1)) & w.ones),
-        Symbol("hmac", 2, _makes_string, _hmac, vectorised=False),
+        Symbol("hmac", 2, _makes_string, _hmac, vectorised=False, surcharge=_rehashing),
     )
 }

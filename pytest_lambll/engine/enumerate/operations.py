@@ -36,16 +36,17 @@ class Operations:
             drawn = batch.draw(coins)
             arguments = [*(_column(batch.slots.pop(f"{_KEY}{i}")) for i in range(len(arguments))), drawn]
         widest = checked_width(max(widths.result, coins, *widths.arguments))
+        python_call = _PYTHON_CALL + symbol.surcharge(widths)
         result: Column
         if all(isinstance(argument, int) for argument in arguments):
-            self.meter.work(widest, 6 if symbol.vectorised else _PYTHON_CALL)
+            self.meter.work(widest, 6 if symbol.vectorised else python_call)
             result = symbol.apply(widths, *arguments)
         elif symbol.vectorised:
             self.meter.compute(batch.rows, widest)
             result = symbol.apply(widths, *(sized(argument, widest) for argument in arguments))
         else:
             numbers, examples = group(arguments, batch.rows, self.meter)
-            self.meter.work(len(examples) * widest + batch.rows, len(examples) * _PYTHON_CALL)
+            self.meter.work(len(examples) * widest + batch.rows, len(examples) * python_call)
             distinct = zip(*(spread(a, batch.rows)[examples].tolist() for a in arguments), strict=True)
             answers = np.array([symbol.apply(widths, *row) for row in distinct], object)
             result = np.asarray(sized(answers, widths.result))[numbers]

@@ -53,7 +53,7 @@ def perform(term: Effect, store: Store, setting: Setting) -> Choice:
         case core.Call(symbol):
             widths, coins = term.widths(n), checked_width(term.coins.at(n))
             arguments = [read(argument) for argument in term.arguments]
-            cost = sum(widths.arguments) // 256 + (0 if symbol.vectorised else 10)
+            cost = sum(widths.arguments) // 256 + (0 if symbol.vectorised else 10) + symbol.surcharge(widths)
             if symbol.coins.coefficients:
                 return choice(term.result, 1 << coins, lambda c: (symbol.apply(widths, *arguments, c), store), cost)
             return choice(term.result, 1, lambda _: (symbol.apply(widths, *arguments), store), cost)

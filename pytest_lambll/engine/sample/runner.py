@@ -179,6 +179,7 @@ class Runner:
         apply, widths, coins = call.symbol.apply, call.widths(self.n), call.coins.at(self.n)
         widest = checked_width(max(widths.result, coins, *widths.arguments))
         block.cost += 1 + widest // 512 if call.symbol.vectorised else _PYTHON_CALL + widest // 64
+        block.cost += call.symbol.surcharge(widths)
         if call.symbol.coins.coefficients:
             arguments = [*arguments, lambda _: self._draw(coins)]
         return lambda frame: apply(widths, *[argument(frame) for argument in arguments])

@@ -12,11 +12,11 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from ...language import core
-from ...language.types import Bool, Str, Tensor, Type, bits
+from ...language.types import Bool, Str, Tensor, Type
 from ..interface import Budget, Unsupported
 from . import strings
 from .linear import Block, Blocks
-from .scale import Scale, Weight
+from .scale import UNBOUNDED, Scale, Weight
 from .state import EMPTY, Bits, Closure, Entry, Foreign, Frame, Ledger, Thread, Value, Walk, flatten, slot, zeros
 
 _ATOMIC = frozenset({core.Return, core.Call, core.Get, core.Set, core.TableOp, core.IdealCall, core.AbstractCall})
@@ -312,14 +312,14 @@ class Machine(ABC):
         if name == "xor" and type(arguments[0]) is bool:
             return arguments[0] != arguments[1]
         if (string := strings.affine(self.scale, call, arguments)) is not None:
-            self.work += len(string) + (string[0][1].bit_length() >> 12)
+            self.work += len(string) + (sum([width for _, _, width in string if width < UNBOUNDED]) >> 9)
             return Bits(string)
         widths, constants = strings.on_constants(self.scale, call, [flatten(argument) for argument in arguments])
         if coins := self.scale.width(call.coins):
             if coins > _ENUMERATED_COINS:
                 raise Unsupported(f"the random primitive `{name}`", call.span)
             constants.append(self.choose(thread, coins))
-        self.charge(10 + self.scale.width(bits(call.result)) // 64)
+        self.charge(10 + widths.result // 64 + sum(widths.arguments) // 1024 + call.symbol.surcharge(widths))
         return self._ground(int(call.symbol.apply(widths, *constants)), call.result)
 
     def _table(self, thread: Thread, node: core.TableOp) -> Value:

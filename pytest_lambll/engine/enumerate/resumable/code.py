@@ -102,7 +102,7 @@ class Compiler:
             case core.Call(symbol, _, arguments):
                 widths = node.widths(self._n)
                 cost = (1 if symbol.vectorised else 8) * (1 + (sum(widths.arguments) + widths.result) // 256)
-                data = (symbol, widths, node.coins.at(self._n), cost)
+                data = (symbol, widths, node.coins.at(self._n), cost + symbol.surcharge(widths))
                 return self._build(Op.CALL, data, *[(argument, ()) for argument in arguments])
             case core.Get(ref):
                 return self._access(Access.READ, ref, ref.type, core.UNIT)

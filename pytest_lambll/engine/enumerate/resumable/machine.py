@@ -257,7 +257,9 @@ class Machine:
                     break
                 if cost > 8:
                     self.meter.keep(0, widths.result // 8)
-                work += cost
+                    self.meter.spend(cost)  # Before the call, which may itself be long.
+                else:
+                    work += cost
                 code, value = None, int(symbol.apply(widths, *arguments))
                 continue
             elif op is Op.APP:
