@@ -8,7 +8,7 @@ import numpy as np
 from ..engine import reference
 from ..engine.enumerate.batch import Batch, Value, pack, unpack
 from ..engine.enumerate.columns import Meter, group, spread, totals
-from ..engine.enumerate.machine import Machine
+from ..engine.enumerate.machine import ORIGIN, Machine
 from ..engine.enumerate.operations import RESULT
 from ..engine.interface import Budget, Problem
 from ..engine.reference import values
@@ -45,7 +45,8 @@ def _enumerated(problem: Problem, n: int, budget: Budget, limit: int | None) -> 
     slots: dict[str, Value] = {
         slot: unpack(0, cell.type, n) if isinstance(cell, core.Ref) else 0 for cell, slot in slot_of.items()
     }
-    [end] = Machine(n, meter, slot_of).run(problem.left, [Batch(slots, np.ones(1, np.int64), 1, meter)], set())
+    start = Batch({**slots, ORIGIN: 0}, np.ones(1, np.int64), 1, meter)
+    [end] = Machine(n, meter, slot_of).run(problem.left, [start], {ORIGIN})
     column = pack(end.slots[RESULT], problem.type, n)
     numbers, examples = group([column], end.rows, meter)
     weights, results = totals(end.weights, numbers, len(examples)), spread(column, end.rows)[examples]

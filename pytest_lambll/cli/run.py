@@ -7,7 +7,8 @@ from textwrap import indent
 from ..engine import reference
 from ..engine.interface import Budget, Exhausted, Problem, pose
 from ..language import core
-from ..language.errors import Source
+from ..language.errors import LambllError, Source
+from ..language.files import LIBRARY_PREFIX
 from ..language.poly import Poly
 from ..language.printer import show
 from ..language.rewrite import rewrite
@@ -19,8 +20,13 @@ from .console import Exit, FindSymbols, say
 from .outcomes import likeliest
 from .scope import open_scope
 
+_LINE = 100
+
 
 def run(arguments: Namespace, find_symbols: FindSymbols) -> Exit:
+    if arguments.file is None and (arguments.term.endswith(".bll") or arguments.term.startswith(LIBRARY_PREFIX)):
+        hint = "name the term to run after it; `lambll check` lists a file's definitions"
+        raise LambllError("this is a file, and not a term", Source("<term>", arguments.term).span, hint)
     scope = open_scope(arguments.file, arguments.bindings, find_symbols)
     typed = scope.term(Source("<term>", arguments.term))
     problem = pose(typed.term, typed.term, typed.type, scope.cells)
@@ -47,12 +53,13 @@ def _distribution(problem: Problem, arguments: Namespace) -> None:
 
 
 def _trace(problem: Problem, scope: Module, arguments: Namespace) -> None:
-    n, store = arguments.n, reference.EMPTY
+    n, store, budget = arguments.n, reference.EMPTY, Budget(arguments.budget)
     say(_shown(problem.left, scope, n))
-    steps = reference.trace(problem.left, n, budget=Budget(arguments.budget), seed=arguments.seed)
-    for number, step in enumerate(steps, 1):
+    for number, step in enumerate(reference.trace(problem.left, n, budget=budget, seed=arguments.seed), 1):
+        text = _shown(step.term, scope, n)
+        budget.spend(len(text) + _LINE * text.count("\n"))  # Printing a term costs far more than its step.
         chance = "" if step.probability == 1 else f", with probability {fraction_text(step.probability)}"
-        say(f"step {number}: {step.rule}{chance}", _shown(step.term, scope, n))
+        say(f"step {number}: {step.rule}{chance}", text)
         if step.store != store:
             store = step.store
             say(f"  store: {store.describe(n)}")
