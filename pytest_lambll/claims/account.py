@@ -5,7 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..engine.interface import Findings
+from ..engine.symbolic.witness import headed
 from .magnitude import spell_interval
+from .notes import condensed
 from .question import Answer, Question
 from .result import Curve, Point, Result
 from .sizes import describe_sizes
@@ -54,7 +56,7 @@ def account(question: Question, findings: Findings, answer: Answer) -> Result:
         advantage=findings.attack.advantage if findings.attack else None,
         witness=_witness(question, findings),
         curves=_curves(question, findings, answer),
-        notes=tuple(dict.fromkeys(notes)),
+        notes=condensed(notes),
     )
 
 
@@ -70,11 +72,14 @@ def _found(question: Question, findings: Findings, answer: Answer, exact: bool) 
     subject = "statistical remainder" if question.claim.computational else "distance"
     form = findings.lower if judgement.verdict == "non-negligible" else findings.upper
     if judgement.evidence == "proved" and form:
-        side = "" if exact or form.growth == "zero" else "at most " if form is findings.upper else "at least "
+        tight = exact or form.growth == "zero" or (form is findings.lower and form.text == "1")
+        side = "" if tight else "at most " if form is findings.upper else "at least "
         since = f" ≥ {form.holds_from}" if form.holds_from > 1 else ""
         return f"{subject} {side}{form.text} for every n{since} (proved)"
     if not points:
         return "inconclusive: no distance was computed"
+    if all(point.lower == 0 and point.upper == 1 for point in points.values()):
+        return f"inconclusive: nothing is known of the {subject} at n = {describe_sizes(list(points))}"
     shown = certified(points) if judgement.evidence == "fitted" else points
     n, sizes = max(shown), describe_sizes(list(shown))
     if len({(point.lower, point.upper) for point in shown.values()}) == 1:
@@ -93,7 +98,7 @@ def _witness(question: Question, findings: Findings) -> tuple[str, ...]:
     if not shown:
         return ()
     n = min(refuting) if refuting else max((n for n in shown if n <= _READABLE_N), default=shown[0])
-    return (f"at n = {n}:", *points[n].witness)
+    return headed(n, points[n].witness)
 
 
 def _curves(question: Question, findings: Findings, answer: Answer) -> tuple[Curve, ...]:

@@ -9,6 +9,7 @@ from ..engine.interface import DEFAULT_BUDGET, Budget, Findings, Interval, Plan,
 from ..language import limits
 from .account import account, expected
 from .bound import Bound
+from .notes import condensed
 from .prepared import Prepared, prepare
 from .question import Question
 from .reduction import Argument, Proof, prove
@@ -49,7 +50,7 @@ def check(prepared: Prepared, options: Options | None = None, progress: Callable
     seconds = time.perf_counter() - start
 
     if proof.failures:
-        notes = tuple(findings.notes)
+        notes = condensed(findings.notes)
         result = Result(expected(question), "the proof is refused", "inconclusive", None, proof.failures, notes=notes)
     else:
         result = account(question, findings, question.answer(findings))

@@ -32,12 +32,13 @@ def spell(value: Fraction) -> str:
     if max(value.numerator, value.denominator).bit_length() <= _SPELLED_BITS:
         return str(value)
     if Fraction(999, 1000) < value < 1:
-        return f"1 - {spell(1 - value)}"
+        rest = spell(1 - value)
+        return f"about 1 - {rest.removeprefix('about ')}" if rest.startswith("about ") else f"1 - {rest}"
     return f"about {float(value):.4g}" if abs(log2(value)) < 10 else f"about 2^{log2(value):.2f}"
 
 
 def spell_interval(point: Interval) -> str:
-    if point.lower == point.upper:
+    if spell(point.lower) == spell(point.upper):
         text = spell(point.upper)
     elif point.lower == 0:
         text = f"at most {spell(point.upper)}"

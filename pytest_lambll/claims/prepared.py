@@ -7,6 +7,7 @@ from ..language import core, limits
 from ..language.errors import LambllError, Source, nearest
 from ..language.files import locate
 from ..language.modules import Loader
+from ..language.namespace import DECLARE_IT
 from ..language.poly import Poly
 from ..language.primitives import BUILT_INS, Symbol
 from ..language.scope import Module
@@ -100,7 +101,12 @@ def _positive(scope: Module, binding: Binding) -> Type:
 
 
 def _game(scope: Module, source: Source, variables: Mapping[str, Type], by: Source | None = None) -> Game:
-    typed = scope.term(source, variables)
+    try:
+        typed = scope.term(source, variables)
+    except LambllError as error:
+        if error.hint == DECLARE_IT:
+            error.hint = "a term may use the names of the file that `game` gives, and the variables of `for_all`"
+        raise
     return Game(typed.term, typed.type, " ".join(source.text.split()), source.span, by.text if by else None)
 
 

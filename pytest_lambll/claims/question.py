@@ -1,11 +1,12 @@
 """What one claim asks of the engines, and whether their findings answer it."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from ..engine.interface import Findings, Interval
 from .claim import Claim
 from .magnitude import spell_interval
-from .result import Evidence
+from .result import PASSES, Evidence, mismatch
 from .sizes import describe_sizes
 from .stated import Statement
 from .verdict import Judgement, certified, disagreement, inconclusive, judge, sampled
@@ -13,7 +14,7 @@ from .verdict import Judgement, certified, disagreement, inconclusive, judge, sa
 LEAST_DEFAULT_POINTS = 3
 
 _STRENGTH: tuple[Evidence, ...] = ("sampled", "fitted", "proved")
-_PASSES = {"equivalent": ("zero",), "indistinguishable": ("zero", "negligible"), "distinguishable": ("non-negligible",)}
+_SEEMS_NEGLIGIBLE = Fraction(1, 1 << 10)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Question:
 
     def _expectation(self, judgement: Judgement, findings: Findings) -> str | None:
         expect, verdict = self.claim.expect, judgement.verdict
-        if expect is None or verdict in _PASSES[expect]:
+        if expect is None or verdict in PASSES[expect]:
             return None
         differing = [(n, point) for n, point in findings.points.items() if point.lower > 0]
         if expect == "equivalent" and differing:
@@ -96,7 +97,12 @@ class Question:
                 "the distance is negligible, but it was not shown to be zero;"
                 " list three or more n small enough for an exact answer, or expect `indistinguishable`"
             )
-        return f"the distance is {verdict}, and `{expect}` needs it to be {' or '.join(_PASSES[expect])}"
+        if verdict == "non-negligible" and differing and differing[-1][1].lower < _SEEMS_NEGLIGIBLE:
+            return (
+                "a distance that falls no faster than a power of n is non-negligible, however small it is;"
+                " let every random length grow with n, or claim `at_most` in place of `expect`"
+            )
+        return mismatch(expect, verdict)
 
     def _statement(self, statement: Statement, findings: Findings, leans_on_samples: bool) -> str | None:
         every = leans_on_samples or statement.refuted_at(findings.points)

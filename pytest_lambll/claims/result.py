@@ -7,6 +7,13 @@ from typing import Literal, TypeAlias
 Verdict: TypeAlias = Literal["zero", "negligible", "non-negligible", "inconclusive"]
 Evidence: TypeAlias = Literal["proved", "fitted", "sampled"]
 
+PASSES = {"equivalent": ("zero",), "indistinguishable": ("zero", "negligible"), "distinguishable": ("non-negligible",)}
+
+
+def mismatch(expect: str, verdict: str | None) -> str:
+    """The failure that says no more than what was expected and what was found."""
+    return f"the distance is {verdict}, and `{expect}` needs it to be {' or '.join(PASSES[expect])}"
+
 
 @dataclass(frozen=True)
 class Point:

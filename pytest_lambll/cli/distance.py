@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ..claims.notes import condensed
 from ..claims.sizes import DEFAULT_SIZES, describe_sizes
 from ..claims.verdict import disagreement, judge
 from ..engine.analysis import analyse
 from ..engine.interface import Budget, ClosedForm, Findings, Plan, Problem, pose
+from ..engine.symbolic.witness import headed
 from ..language.errors import LambllError, Source
 from ..language.scope import Module
 from ..language.types import Arrow, Type
@@ -89,8 +91,8 @@ def _described(findings: Findings) -> list[str]:
             ("refuted", findings.refuted),
             ("attack", attack.source if attack else None),
             ("advantage", attack.advantage if attack else None),
-            *(("witness", "\n".join([f"at n = {n}:", *lines])) for n, lines in witnessed[:1] if not attack),
-            *(("note", note) for note in findings.notes),
+            *(("witness", "\n".join(headed(n, lines))) for n, lines in witnessed[:1] if not attack),
+            *(("note", note) for note in condensed(findings.notes)),
         ]
     )
 

@@ -3,6 +3,7 @@
 import codecs
 import os
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from . import limits
@@ -10,6 +11,7 @@ from .errors import LambllError, Source, Span, nearest
 
 LIBRARY_PREFIX = "lambll:"
 
+_LIBRARY_FOLDERS = ("games", "schemes")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,11 +21,14 @@ _MARKS = (
 
 
 def shown_path(path: Path) -> str:
-    """A path as messages give it: relative to the working directory when it lies below."""
-    try:
-        return path.relative_to(Path.cwd()).as_posix()
-    except (ValueError, OSError):
-        return str(path)
+    """A path as messages give it: from the working directory when it lies below, or by its name in the library."""
+    with suppress(ValueError, OSError):
+        if "site-packages" not in (below := path.relative_to(Path.cwd())).parts:
+            return below.as_posix()
+    for folder in _LIBRARY_FOLDERS:
+        if path.is_relative_to(library_root() / folder):
+            return LIBRARY_PREFIX + path.relative_to(library_root()).as_posix()
+    return str(path)
 
 
 def read_source(path: Path, asked_at: Span | None = None) -> Source:
@@ -67,10 +72,10 @@ def _decode_line(line: bytes) -> str:
 
 
 def _neighbour(path: Path) -> str:
-    try:
-        return nearest(path.name, os.listdir(path.parent))
-    except (OSError, ValueError):
-        return ""
+    with suppress(OSError, ValueError):
+        if hint := nearest(path.name, os.listdir(path.parent)):
+            return hint
+    return f"the library's is `{LIBRARY_PREFIX}{path.stem}`" if path.stem in _library_files() else ""
 
 
 def library_root() -> Path:
@@ -92,13 +97,17 @@ def locate(written: str, folder: Path, span: Span) -> Path:
 
 
 def _library_file(name: str, span: Span) -> Path:
+    if name not in (files := _library_files()):
+        raise LambllError(f"the library has no `{name}`", span, nearest(name, files))
+    return files[name]
+
+
+def _library_files() -> dict[str, Path]:
     root = library_root()
     files: dict[str, Path] = {}
-    for folder in ("games", "schemes"):
+    for folder in _LIBRARY_FOLDERS:
         for path in sorted((root / folder).rglob("*.bll")):
             short = path.relative_to(root / folder).with_suffix("").as_posix()
             files[f"{folder}/{short}"] = path
             files.setdefault(short, path)
-    if name not in files:
-        raise LambllError(f"the library has no `{name}`", span, nearest(name, files))
-    return files[name]
+    return files

@@ -12,6 +12,8 @@ from .types import Arrow, B, Graded, Str, Tensor, Type, U
 
 Entity: TypeAlias = "Namespace | Poly | Type | core.Declared | core.Named"
 
+DECLARE_IT = "declare it above this line"
+
 
 def describe(entity: Entity) -> str:
     kinds = {
@@ -51,8 +53,8 @@ class Namespace:
 
     def unknown(self, name: str, span: Span, others: tuple[str, ...] = ()) -> LambllError:
         if name not in self.pending:
-            hint = nearest(name, [*others, *self.names, *self.symbols])
-            return LambllError(f"`{name}` is not declared", span, hint or "declare it above this line")
+            hint = nearest(name, [*others, *self.names, *self.symbols, "true", "false"])
+            return LambllError(f"`{name}` is not declared", span, hint or DECLARE_IT)
         if name == next(iter(self.pending)):
             return LambllError(f"`{name}` mentions itself", span, "there is no recursion; repeat work with `loop`")
         return LambllError(

@@ -51,6 +51,10 @@ def explain(error: UnexpectedInput, source: Source, parser: Lark) -> LambllError
         return LambllError(found, span, f"put parentheses around a `{token}` that is an operand")
     if "NAME" in expected and token.isalpha() and "BITS" not in expected and token.type != "NAME":
         return LambllError(found, span, f"`{token}` is a keyword, so it cannot be a name")
+    if token.type == "INT" and "BITS" in expected:
+        return LambllError(found, span, "terms have no numbers: write `true` or `false`, bits as `0b01`, or `zeros`")
+    if token == "+" and "OR" in expected:
+        return LambllError(found, span, "write `^` for xor, `||` to concatenate, and `add(x, y)` for a sum")
     if "BITS" in expected:
         return LambllError(found, span, "expected a term")
     if token.type == "EQUAL" and "OR" in expected:

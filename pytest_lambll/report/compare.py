@@ -91,8 +91,14 @@ def _moved(before: Record, after: Record, side: Side) -> Iterator[str]:
     for (earlier, later), what in zip(pairs, _MOVES[side], strict=True):
         for n in sorted(earlier.keys() & later.keys(), reverse=True):
             if _worse(old := earlier[n], new := later[n], side):
-                yield f"{what} from {short_fraction(old[side])} to {short_fraction(new[side])} at n = {n}"
+                yield f"{what} {_move(old[side], new[side])} at n = {n}"
                 return
+
+
+def _move(old: str, new: str) -> str:
+    if short_fraction(old) != short_fraction(new):
+        return f"from {short_fraction(old)} to {short_fraction(new)}"
+    return f"by {short_fraction(str(abs(read_fraction(new) - read_fraction(old))))}"
 
 
 def _values(formula: str | None, record: Record, sizes: set[int]) -> dict[int, PointRecord]:

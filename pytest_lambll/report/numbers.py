@@ -36,17 +36,22 @@ def short_fraction(text: str) -> str:
     if len(text) <= _SHORT:
         return text
     value = read_fraction(text)
-    if value.p == 1 and int(value.q).bit_count() == 1:
-        return f"2^-{value.q.bit_length() - 1}"
+    if power := _power_of_two(value):
+        return power
     if 2 * value > 1 > value and (gap := log2(str(1 - value))) < -10:
-        return f"about 1 - 2^{gap:.2f}"
+        return f"1 - {power}" if (power := _power_of_two(1 - value)) else f"about 1 - 2^{gap:.2f}"
     exponent = log2(text)
     return f"about {2**exponent:.4g}" if exponent > -10 else f"about 2^{exponent:.2f}"
 
 
+def _power_of_two(value: fmpq) -> str | None:
+    return f"2^-{value.q.bit_length() - 1}" if value.p == 1 and int(value.q).bit_count() == 1 else None
+
+
 def interval_text(lower: str, upper: str) -> str:
-    if lower == upper:
-        return short_fraction(upper)
+    least, most = short_fraction(lower), short_fraction(upper)
+    if least == most:
+        return most
     if lower == "0":
-        return f"at most {short_fraction(upper)}"
-    return f"from {short_fraction(lower)} to {short_fraction(upper)}"
+        return "unknown" if upper == "1" else f"at most {most}"
+    return f"at least {least}" if upper == "1" else f"from {least} to {most}"

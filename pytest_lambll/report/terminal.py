@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from textwrap import indent
 
+from ..claims.result import PASSES, mismatch
 from .numbers import interval_text
 from .record import Finding, PointRecord, Record, headline
 from .text import columns, one_line, rows
@@ -18,15 +19,16 @@ def failure(record: Record, place: str, rerun: str) -> str:
     if record["error"]:
         return "\n".join([heading, *rows([("error", record["error"]), ("rerun", rerun)])])
     attack = record["attack"]
+    formula_says_all = record["closed_form"] and record["holds_from"] == 1 and record["evidence"] == "proved"
     labelled = [
         ("expected", record["expected"]),
         ("found", record["found"]),
-        *(("because", reason) for reason in record["failures"]),
+        *(("because", reason) for reason in reasons(record)),
         *_proof(record, whole=True),
         ("attack", attack),
         ("advantage", record["advantage"]),
         ("witness", None if attack else "\n".join(record["witness"])),
-        ("distances", None if attack else _distances(record["points"])),
+        ("distances", None if attack or formula_says_all else _distances(record["points"])),
         *(("note", note) for note in record["notes"]),
         ("rerun", rerun),
     ]
@@ -56,23 +58,39 @@ def details(record: Record, verbosity: int) -> list[str]:
     return [one_line(record["id"]), *lines] if lines else []
 
 
+def reasons(finding: Finding) -> list[str]:
+    """The failures that add something to what was expected and what was found."""
+    plain = {mismatch(expect, finding["verdict"]) for expect in PASSES}
+    return [reason for reason in finding["failures"] if reason not in plain]
+
+
 def point_text(point: PointRecord) -> str:
     return interval_text(point["lower"], point["upper"])
 
 
 def distance_text(finding: Finding) -> str:
-    """The closed form, or else the bound, or else the interval at the largest n."""
-    if finding["closed_form"]:
-        return finding["closed_form"]
-    if finding["bound"]:
-        return f"≤ {finding['bound']}"
+    """The closed form, or else the attack's advantage and the bound, or else the interval at the largest n."""
+    form, bound, start = finding["closed_form"], finding["bound"], finding["holds_from"] or 1
+    if form:
+        return f"0 for n ≥ {start}" if form == "0" and start > 1 else form
     last = headline(finding["points"], finding["verdict"])
-    return point_text(last) if last else ""
+    interval = point_text(last) if last else ""
+    most = [f"≤ {bound}"] if bound and bound != "1" else []
+    if (advantage := finding["advantage"]) == "1":
+        return advantage
+    if advantage:
+        return ", ".join([f"≥ {advantage.removeprefix('at least ')}", *most])
+    if finding["assumes"] and (most or interval):  # Then all of this is about the theorem's ε, and not the distance.
+        return "ε = 0" if bound == "0" and start == 1 else f"ε {most[0] if most else interval}"
+    return most[0] if most and finding["verdict"] != "non-negligible" else interval
 
 
 def bits_text(finding: Finding) -> str:
-    if not (last := headline(finding["points"], finding["verdict"])):
+    last = headline(finding["points"], finding["verdict"])
+    if not last or (last["lower"], last["upper"]) == ("0", "1"):
         return ""
+    if finding["bits"] is None and finding["verdict"] != "zero":
+        return ""  # A zero that rests on an assumption, or holds only at some n, is not perfect security.
     bits = "∞" if finding["bits"] is None else f"{finding['bits']:.1f}"
     return f"{bits} bits at n = {last['n']}"
 

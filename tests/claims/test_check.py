@@ -62,6 +62,8 @@ def run(prepared):
         ("left: hit | right: hit | with: {q: a.bll}", 6, "is a param"),
         ("left: hit | right: hit | with: {Pad: schemes/xr.bll}", 6, "did you mean `xor.bll`"),
         ("left: hit | right: hit | with: {Pad: lambll:no_such_thing}", 6, "the library has no"),
+        ("left: hit | right: hit | with: {Pad: cbc}", 6, "the library's is `lambll:cbc`"),
+        ("left: m | right: hit", 4, "the variables of `for_all`"),
         ("left: hit | right: hit | game: gone.bll", 6, "cannot read"),
         ("left: hit | right: hit | at_most: 1 + p", 6, "unknown name `p`"),
         ("for_all: {x: B} | left: x | right: x | assume: {p: {left: x, right: hit}} | by: p", 7, "are closed"),
@@ -182,3 +184,24 @@ def test_exact_points_are_asked_for_when_the_first_intervals_decide_nothing(run,
     result = run("left: hit | right: false | n: 1..8 | expect: indistinguishable")
     assert (result.passed, {point.engine for point in result.points}) == (True, {"dear"})
     assert {point.engine for point in run("left: hit | right: false | at_most: 1/2").points} == {"cheap"}
+
+
+def test_a_witness_in_terms_of_n_is_not_said_to_be_at_one_n(run):
+    general = run("left: hit | right: false | expect: equivalent").witness
+    assert general[:2] == ("for large n:", "true is likelier on the left, by 2^-n")
+
+
+def test_a_witness_spells_a_gap_near_one(run):
+    # n guesses all miss with probability about 1 - n / 2^n, and log₂ 64 = 6.
+    keys = "left: loop n times from b = false do (hit or b) | right: true | n: 64 | expect: equivalent"
+    assert run(keys).witness[:2] == ("at n = 64:", "false is likelier on the left, by about 1 - 2^-58.00")
+
+
+def test_a_small_constant_is_explained(run):
+    [reason] = run("left: random[64] == zeros[64] | right: false | expect: indistinguishable").failures
+    assert "however small" in reason
+
+
+def test_a_construct_outside_the_fragment_is_named_once(run):
+    [note] = run("left: add(random, random) | right: random | n: 1..3 | expect: equivalent").notes
+    assert note.startswith("the symbolic engine does not cover `add`")

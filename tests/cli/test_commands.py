@@ -190,3 +190,26 @@ def test_a_conftest_that_cannot_be_loaded_is_reported(project, lambll):
     code, _, err = lambll("check", "g.bll")
     assert code == 1
     assert "no_such_module" in err
+
+
+def test_run_keeps_a_variable_that_waits_for_a_call(lambll):
+    code, out, _ = lambll("run", "let f = !fun (x : B) -> not x in f(flipcoin and flipcoin)")
+    assert (code, out[1:]) == (0, ["true 3/4", "false 1/4"])
+
+
+def test_a_trace_pays_for_what_it_prints(lambll):
+    code, out, err = lambll("run", "loop 100000 times from x = true do not x", "--trace", "--budget", "100000")
+    assert code == 3
+    assert "budget" in err
+    assert sum(map(len, out)) < 100_000
+
+
+def test_run_asks_for_a_term_after_a_file(lambll):
+    code, _, err = lambll("run", "g.bll")
+    assert code == 1
+    assert "this is a file, and not a term" in err
+
+
+def test_an_error_in_a_library_file_gives_its_library_name(lambll):
+    _, _, err = lambll("run", "lambll:cca", "true", "--with", "Scheme=pad.bll")
+    assert err.startswith("lambll:games/cca.bll:")

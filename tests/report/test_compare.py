@@ -122,3 +122,9 @@ def test_a_malformed_claim_is_refused(tmp_path, fault):
 def test_what_is_no_report_is_refused(tmp_path, text):
     with pytest.raises(BadReport):
         read(tmp_path, text)
+
+
+def test_a_change_too_small_to_print_is_given_as_a_difference():
+    before, after = (record(points=exact(lambda n, k=k: Fraction(3 * 2**100 + k, 2**200))) for k in (1, 2))
+    [change] = compare(run(before), run(after), lambda _: True)
+    assert change.reasons == ("the bound grew by 2^-200 at n = 8",)

@@ -1,6 +1,9 @@
 from dataclasses import replace
 from fractions import Fraction
 
+import pytest
+
+from pytest_lambll.claims.result import Point, mismatch
 from pytest_lambll.report import terminal
 from tests.support.records import HOPS, exact, record
 
@@ -35,9 +38,34 @@ def test_the_summary_has_one_line_a_claim_with_its_assumptions():
     lines = terminal.summary([record("cpa", **THEOREM), record("pad", verdict="zero", points=exact(lambda n: 0))])
     assert [line for line, _ in lines] == [
         "a.claims.yaml",
-        "  passed  cpa  negligible  fitted  ≤ 3 / 2^n  8.0 bits at n = 8  assuming prf",
-        "  passed  pad  zero        fitted  0          ∞ bits at n = 8",
+        "  passed  cpa  negligible  fitted  ε ≤ 3 / 2^n  8.0 bits at n = 8  assuming prf",
+        "  passed  pad  zero        fitted  0            ∞ bits at n = 8",
     ]
+
+
+ZEROS = exact(lambda n: 0)
+
+
+@pytest.mark.parametrize(
+    ("finding", "distance", "bits"),
+    [
+        ({"verdict": "non-negligible", "bound": "1", "advantage": "1 - 2^-n"}, "≥ 1 - 2^-n", "8.0 bits at n = 8"),
+        ({"bound": "1/2", "advantage": "at least 1/4"}, "≥ 1/4, ≤ 1/2", "8.0 bits at n = 8"),
+        ({"bound": "0", "assumes": ("prg",), "points": ZEROS}, "ε = 0", ""),
+        ({"closed_form": "0", "holds_from": 2, "points": exact(lambda n: n == 1)}, "0 for n ≥ 2", ""),
+        ({"verdict": "inconclusive", "points": ZEROS}, "0", ""),
+        ({"verdict": "inconclusive", "points": (Point(8, Fraction(0), Fraction(1), "sample"),)}, "unknown", ""),
+    ],
+)
+def test_the_summary_says_what_matters_and_no_more_than_is_known(finding, distance, bits):
+    assert (terminal.distance_text(record(**finding)), terminal.bits_text(record(**finding))) == (distance, bits)
+
+
+def test_a_failure_repeats_neither_the_verdict_nor_the_closed_form():
+    failures = (mismatch("distinguishable", "negligible"), "`at_least` is false")
+    broken = record(failures=failures, evidence="proved", closed_form="2^-n", holds_from=1)
+    assert terminal.failure(broken, "", "").splitlines()[3:] == ["  because    `at_least` is false"]
+    assert "distances" in terminal.failure({**broken, "holds_from": 2}, "", "")
 
 
 def test_a_leak_at_odd_n_is_not_summed_up_by_an_even_one():

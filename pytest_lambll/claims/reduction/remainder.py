@@ -9,6 +9,7 @@ from ...engine.analysis import analyse
 from ...engine.interface import Budget, ClosedForm, Findings, Growth, Interval, Plan, Problem
 from ...language.scope import Module
 from ..magnitude import spell
+from ..notes import condensed
 from ..result import Verdict
 from ..verdict import certified, disagreement, holding, judge
 from .model import Refused
@@ -49,7 +50,7 @@ def compute(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Comp
         apart = largest >= _TELLING_N and points[largest].lower == 1
         reason = "its games are at distance 1" if apart else "no bound on the distance of its games was found"
         reason += " that holds for every abstract function" if problem.abstract and not apart else ""
-        raise Refused(reason, *_evidence(problem, findings), *dict.fromkeys(findings.notes))
+        raise Refused(reason, *_evidence(problem, findings), *condensed(findings.notes))
 
     doubt = None
     if verdict not in ("zero", "negligible"):

@@ -13,6 +13,12 @@ from .scale import UNBOUNDED, Scale, Weight
 from .spelling import generic_values, literal, pieces_of, shaped, xor_of
 
 _OUTCOMES = 2
+_GENERAL = "for large n:"
+
+
+def headed(n: int, lines: Sequence[str]) -> tuple[str, ...]:
+    """The witness of the point at n, under a line that says where it holds."""
+    return tuple(lines) if lines[0] == _GENERAL else (f"at n = {n}:", *lines)
 
 
 def witness(scale: Scale, found: Excess, inputs: Sequence[tuple[str, Type]], result: Type) -> tuple[str, ...]:
@@ -38,7 +44,7 @@ def witness(scale: Scale, found: Excess, inputs: Sequence[tuple[str, Type]], res
                 lines.append(
                     f"{outcome}{stored} is likelier on the {side}, by {_amount(weight if sign > 0 else -weight)}"
                 )
-    return tuple(lines)
+    return (_GENERAL, *lines) if lines and isinstance(scale.one, Ratio) else tuple(lines)
 
 
 def _compare(one: Weight, other: Weight) -> int:
@@ -52,7 +58,14 @@ def _amount(weight: Weight) -> str:
         return formula(weight)
     if weight.height_bits() < 32:
         return str(weight)
-    return f"about 2^{log2(int(weight.p)) - log2(int(weight.q)):.1f}"
+    if 1000 * (1 - weight) < 1:
+        rest = _amount(1 - weight)
+        return f"about 1 - {rest.removeprefix('about ')}" if rest.startswith("about ") else f"1 - {rest}"
+    top, bottom = int(weight.p), int(weight.q)
+    if top == bottom.bit_count() == 1:
+        return f"2^-{bottom.bit_length() - 1}"
+    exponent = log2(top) - log2(bottom)
+    return f"about {2**exponent:.4g}" if exponent > -10 else f"about 2^{exponent:.2f}"
 
 
 def _value(scale: Scale, type_: Type, blocks: Iterator[Block], names: dict[int, str]) -> str:
