@@ -83,6 +83,14 @@ class Elaborator:
                 term.span,
                 "repeat work with `loop`",
             )
+        # Every node keeps the set of names that it uses, so this is the room that the file's terms take.
+        self.names.in_use += len(typed.term.free) + len(typed.term.mentions)
+        if self.names.in_use > limits.NAMES_IN_USE:
+            raise LambllError(
+                f"too many names are in use at once: summed over all terms, the limit is {limits.NAMES_IN_USE:,}",
+                term.span,
+                "use each variable soon after its `let`, or repeat work with `loop`",
+            )
         self.names.limited(typed.type, term.span)
         return typed
 

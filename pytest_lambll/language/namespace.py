@@ -34,6 +34,7 @@ class Namespace:
     def __init__(self, symbols: Mapping[str, Symbol]) -> None:
         self.symbols = symbols
         self.names: dict[str, Entity] = {}
+        self.in_use = 0  # counts towards `limits.NAMES_IN_USE`
         self.pending: dict[str, Span] = {}  # names that the file has yet to declare
         self._measured: dict[int, tuple[Type, int, int]] = {}
 
@@ -143,5 +144,5 @@ def _within_limits(poly: Poly, span: Span) -> Poly:
     if poly.degree > limits.DEGREE:
         raise LambllError(f"this polynomial's degree is above the limit of {limits.DEGREE}", span)
     if max(poly.coefficients) > limits.COEFFICIENT:
-        raise LambllError(f"this polynomial has a coefficient above the limit of {limits.COEFFICIENT:.0e}", span)
+        raise LambllError(f"this polynomial has a coefficient above the limit of {limits.COEFFICIENT:,}", span)
     return poly

@@ -1,5 +1,6 @@
 """Text to surface syntax."""
 
+import re
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, cast
@@ -12,6 +13,7 @@ from .errors import LambllError, Source, Span
 from .syntax_errors import explain
 
 _STARTS = ["file", "whole_term", "whole_type", "whole_poly", "signature"]
+_PARENTHESES = re.compile(r'#.*|".*?"|[()]')
 
 
 @cache
@@ -49,12 +51,27 @@ def parse_signature(source: Source) -> tuple[s.Type | None, s.Type]:
 
 @limits.deep_recursion()
 def _parse(source: Source, start: str) -> list[Any]:
+    _refuse_deep_parentheses(source)
     try:
         tree = grammar().parse(source.text, start=start)
     except UnexpectedInput as error:
         raise explain(error, source, grammar()) from None
     builder = _Builder(source)
     return [builder.build(child, 0) for child in tree.children]
+
+
+def _refuse_deep_parentheses(source: Source) -> None:
+    """They leave no level in the tree, and the parser is slow to get through a file of them."""
+    depth = 0
+    for found in _PARENTHESES.finditer(source.text):
+        depth += (found[0] == "(") - (found[0] == ")")
+        if depth > limits.NESTING:
+            raise _too_deep(Span(source, *found.span()))
+
+
+def _too_deep(span: Span) -> LambllError:
+    message = f"this is nested deeper than the limit of {limits.NESTING:,}"
+    return LambllError(message, span, "move parts into definitions")
 
 
 class _Builder:
@@ -68,9 +85,7 @@ class _Builder:
             return None
         span = Span(self.source, tree.meta.start_pos, tree.meta.end_pos)
         if depth > limits.NESTING:
-            raise LambllError(
-                f"this is nested deeper than the limit of {limits.NESTING:,}", span, "move parts into definitions"
-            )
+            raise _too_deep(span)
         parts = [self.build(child, depth + 1) for child in tree.children]
         return _term(tree.data, span, parts) or _type_or_poly(tree.data, span, parts) or _other(tree.data, span, parts)
 
@@ -171,5 +186,5 @@ def _positive(digits: s.Binder) -> int:
     if not text:
         raise LambllError("grades, lengths and counts start at 1", digits.span, "write a positive number")
     if len(text) > len(str(limits.COEFFICIENT)):
-        raise LambllError(f"this number is larger than the limit of {limits.COEFFICIENT:.0e}", digits.span)
+        raise LambllError(f"this number is larger than the limit of {limits.COEFFICIENT:,}", digits.span)
     return int(text)

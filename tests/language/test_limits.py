@@ -28,6 +28,7 @@ def test_a_thousand_nested_lets_are_an_ordinary_program(engine):
 
 PAST_A_LIMIT = {
     "nesting": "def a = " + "not " * (limits.NESTING + 1) + "true",
+    "parentheses": "def a = " + "(" * 400_000 + "true" + ")" * 400_000,
     "definitions that double": "def a0 = flipcoin\n" + "".join(f"def a{i + 1} = a{i} ^ a{i}\n" for i in range(60)),
     "pairs that double": "def a = let x = true in " + "let x = (x, x) in " * 60 + "x",
     "types that double": "type T0 = B\n" + "".join(f"type T{i + 1} = T{i} * T{i}\n" for i in range(60)),
@@ -46,6 +47,14 @@ PAST_A_LIMIT = {
 def test_past_a_limit(kind):
     with pytest.raises(LambllError, match="limit"):
         Loader().load_text(PAST_A_LIMIT[kind])
+
+
+def test_variables_count_only_while_they_are_in_use(monkeypatch):
+    monkeypatch.setattr(limits, "NAMES_IN_USE", 5_000)
+    Loader().load_text("def a = let x = flipcoin in " + "let x = x ^ flipcoin in " * 200 + "x")
+    names = [f"x{i}" for i in range(200)]
+    with pytest.raises(LambllError, match="in use at once"):
+        Loader().load_text("def a = " + "".join(f"let {x} = flipcoin in " for x in names) + " ^ ".join(names))
 
 
 def test_a_large_file_is_refused_unread(tmp_path):
