@@ -15,6 +15,8 @@ Answer = TypeVar("Answer")
 
 UNKNOWN = Interval(Fraction(0), Fraction(1), "none")
 
+_SHORT_BITS = 1 << 15
+
 
 class Inquiry:
     def __init__(self, problem: Problem, plan: Plan, budget: Budget) -> None:
@@ -36,7 +38,10 @@ class Inquiry:
         """None if the work gives up within its share. With `failure`, that and the reason go into the notes."""
         self.gave_up = None
         try:
-            return work(self.budget.share(units))
+            answer = work(share := self.budget.share(units))
+            if isinstance(answer, Interval):
+                share.spend(_length_cost(answer.lower) + _length_cost(answer.upper))
+            return answer
         except GaveUp as error:
             self.gave_up = error
         except RecursionError:
@@ -80,9 +85,15 @@ class Inquiry:
         self, lower: ClosedForm | None, upper: ClosedForm, engine: str, witness: tuple[str, ...] = ()
     ) -> None:
         self.findings.lower, self.findings.upper = lower or self.findings.lower, upper
+        room = self.whole
         for n in self.sizes:
             if n >= upper.holds_from:
+                if room < 0 or any(form and form.bits(n) > limits.WEIGHT_BITS for form in (lower, upper)):
+                    self.note(f"from n = {n} on, the distance is too long a fraction to compute")
+                    self.sizes = [m for m in self.sizes if m < n]
+                    return
                 most = upper.at(n)
+                room -= 2 * _length_cost(most)
                 least = most if lower is upper else lower.at(n) if lower and n >= lower.holds_from else UNKNOWN.lower
                 self.learn(n, Interval(least, min(most, UNKNOWN.upper), engine, witness))
 
@@ -122,6 +133,11 @@ class Inquiry:
 
 def stopped(engine: str, n: int) -> str:
     return f"the {engine} engine stopped at n = {n}"
+
+
+def _length_cost(value: Fraction) -> int:
+    """A long fraction may be quick to find, and yet takes room and time in every report."""
+    return max(0, value.denominator.bit_length() - _SHORT_BITS) // 8
 
 
 def _is_blank(point: Interval) -> bool:

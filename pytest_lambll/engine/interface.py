@@ -159,6 +159,7 @@ class ClosedForm:
     growth: Growth
     holds_from: int
     at: Callable[[int], Fraction] = field(repr=False, compare=False)
+    bits: Callable[[int], int] = field(default=lambda n: 0, repr=False, compare=False)  # of `at(n)`, known beforehand
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ def _search(problem: Problem, scale: Scale, budget: Budget) -> tuple[Weight, Wei
 
 def _form(scale: LargeN, value: Ratio, text: str) -> ClosedForm:
     growth: Growth = "zero" if not scale.sign(value) else "negligible" if value.vanishes else "non-negligible"
-    return ClosedForm(text, growth, scale.holds_from, value.at)
+    return ClosedForm(text, growth, scale.holds_from, value.at, value.bits)
 
 
 @deep_recursion()

@@ -75,6 +75,10 @@ class Ratio:
         """Whether it tends to zero, which it can only do exponentially fast."""
         return not self or bool(self.numerator.monomial(0) < self.denominator.monomial(0))
 
+    def bits(self, n: int) -> int:
+        """About how long the value at n is."""
+        return max(exponent.at(n) for part in (self.numerator, self.denominator) for exponent, _ in terms(part))
+
     def at(self, n: int) -> Fraction:
         def value(polynomial: Any) -> fmpz:
             return sum((fmpz(c) << exponent.at(n) for exponent, c in terms(polynomial)), fmpz(0))

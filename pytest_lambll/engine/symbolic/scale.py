@@ -10,8 +10,9 @@ from typing import Any, TypeAlias, TypeVar
 from flint import fmpq, fmpz
 
 from ...language.errors import NOWHERE, Span
+from ...language.limits import WEIGHT_BITS
 from ...language.poly import Poly
-from ..interface import Budget, Unsupported
+from ..interface import Budget, Exhausted, Unsupported
 from .ratio import DEGREE, Ratio
 
 Weight: TypeAlias = Any  # an `fmpq` at one n, a `Ratio` for all large n
@@ -104,6 +105,8 @@ class Scale:
         return self._powers[exponent]
 
     def _power(self, exponent: int) -> Weight:
+        if abs(exponent) > WEIGHT_BITS:  # GMP ends the process when it runs out of memory.
+            raise Exhausted(f"a probability is smaller than the limit of 2^-{WEIGHT_BITS}")
         return fmpq(fmpz(1) << max(exponent, 0), fmpz(1) << max(-exponent, 0))
 
     def sign(self, weight: Weight) -> int:
