@@ -78,7 +78,7 @@ class ExactMachine(Machine):
         sibling.refs = {place: walk.value(value) for place, value in thread.refs.items()}
         self._rewrite_summaries(sibling, walk, None)
         self._rewrite_entries(sibling, walk)
-        self.work += walk.work * (1 + len(system) // 8) + (sibling.weight.height_bits() >> 11)
+        self.work += walk.work * (self.scale.heft + len(system) // 8) + (sibling.weight.height_bits() >> 11)
         return sibling
 
     def _rewrite_summaries(self, thread: Thread, walk: Walk, live: set[int] | None) -> None:
@@ -125,7 +125,7 @@ class ExactMachine(Machine):
         if thread.facts:
             thread.facts = frozenset([solve(walk.blocks(fact)) or () for fact in sorted(thread.facts)])
         thread.next = rebase.next
-        self.work += 10 + walk.work * (1 + rebase.next.bit_length() // 64) + 2 * len(thread.facts)
+        self.work += 10 + walk.work * (self.scale.heft + rebase.next.bit_length() // 64) + 2 * len(thread.facts)
         return first_loose
 
     def _spend(self, thread: Thread) -> None:

@@ -42,6 +42,7 @@ class Scale:
         self.zero: Weight = self.fraction(0)
         self.where: Span = NOWHERE  # of the operation in hand
         self.ruled_out: set[tuple[str, int]] = set()  # shortcuts that failed for a ledger
+        self.heft = 1  # the cost of rewriting a block, whose constant may be as long as the widest variable
         self._cuts: dict[int, int] = {}
         self._pieces: dict[int, tuple[int, ...]] = {}
         self._powers: dict[int, Weight] = {}
@@ -69,6 +70,7 @@ class Scale:
 
     def pieces(self, width: int) -> tuple[int, ...]:
         if width not in self._pieces:
+            self.heft = max(self.heft, 1 + (width >> 15 if width < UNBOUNDED else 0))
             if len(self._cuts) > _CUTS and width <= _BIT_BY_BIT_UP_TO:  # Such a cascade ends at single bits anyway.
                 self._pieces[width] = (1,) * width
             elif at := self._cuts.get(width):
