@@ -24,12 +24,12 @@ GAMES = Path(__file__).parents[1] / "games" / "birthday.bll"
 WIDE = """
 ideal function F1 : S[n] -> S[n]
 ideal function F2 : S[n] -> S[n]
+ideal function F3 : S[n] -> S[n]
 
 def halves_agree = let x = random[2n] in first(x) == last(x)
 
-# The left half of the output of three Feistel rounds, which the third round does not touch.
-def left_half(a : S[n], b : S[n]) = b ^ F2(a ^ F1(b))
-def feistel_probe = left_half(zeros, zeros) == left_half(ones, zeros)
+def rounds(a : S[n], b : S[n]) = let c = a ^ F1(b) in let d = b ^ F2(c) in (d, c ^ F3(d))
+def feistel_probe = let (x, _) = rounds(zeros, zeros) in let (y, _) = rounds(ones, zeros) in x == y
 """
 NODES, CACHE = 1 << 26, 1 << 22
 
@@ -96,6 +96,7 @@ def halves_agree(manager, first, last):
 
 
 def feistel_probe(manager, f1, f2, other_f2):
+    """The third round does not touch the half that is compared, so it is left out."""
     same_point = equal(f1, [xor(bit, manager.true()) for bit in f1])
     return equal(f2, [same_point.ite(a, b) for a, b in zip(f2, other_f2, strict=True)])
 

@@ -17,7 +17,9 @@ _TELLING_N = 32  # An attack is always run at this n, at which a negligible adva
 
 def prove_first_order(inquiry: Inquiry) -> None:
     problem, whole = inquiry.problem, inquiry.whole
-    if exact := inquiry.attempt(partial(symbolic.closed_form, problem), whole // 4, "no closed form was found"):
+    if exact := inquiry.attempt(
+        partial(symbolic.closed_form, problem), whole // 4, "the symbolic engine found no closed form"
+    ):
         inquiry.learn_forms(exact[0], exact[0], symbolic.NAME, exact[1])
     elif not _congruent(inquiry) and problem.metric == "observational":
         bounds = inquiry.attempt(partial(symbolic.proved_bounds, problem), whole // 10)
@@ -90,7 +92,7 @@ def interactive(inquiry: Inquiry, scope: Module) -> None:
     bounds = inquiry.attempt(prove, inquiry.glance)
     attacked = not bounds and attack(inquiry, scope, 2 * inquiry.glance)
     if not bounds and (not attacked or inquiry.unsettled()[-1:] == inquiry.sizes[-1:]):
-        bounds = inquiry.attempt(prove, inquiry.whole * 2 // 3, "no bound for all n was found")
+        bounds = inquiry.attempt(prove, inquiry.whole * 2 // 3, "the symbolic engine found no bound for all n")
         open_sizes = inquiry.sizes if inquiry.unsupported else []
     else:
         open_sizes = []
