@@ -3,9 +3,7 @@
 import re
 from collections.abc import Iterable
 
-_STOP = re.compile(
-    r"(the symbolic engine found no closed form|the symbolic engine found no bound for all n|the \w+ engine stopped at n = \d+): (.*)"
-)
+_STOP = re.compile(r"(the \w+ engine (?:found no closed form|found no bound for all n|stopped at n = \d+)): (.*)")
 _ENGINE = re.compile(r"the \w+ engine")
 _UNCOVERED = "it does not cover "
 
