@@ -78,7 +78,7 @@ def _found(question: Question, findings: Findings, answer: Answer, exact: bool) 
         return f"{subject} {side}{form.text} for every n{since} (proved)"
     if not points:
         return "inconclusive: no distance was computed"
-    if all(point.lower == 0 and point.upper == 1 for point in points.values()):
+    if all(point.blank for point in points.values()):
         return f"inconclusive: nothing is known of the {subject} at n = {describe_sizes(list(points))}"
     shown = certified(points) if judgement.evidence == "fitted" else points
     n, sizes = max(shown), describe_sizes(list(shown))

@@ -112,6 +112,5 @@ def _combined(first: Findings, second: Findings) -> Findings:
 
 def _tighter(old: Interval, new: Interval) -> Interval:
     if old.confidence is not None or new.confidence is not None:
-        return new if new.confidence is None and new.upper - new.lower < 1 else old
-    better = new if new.upper - new.lower < old.upper - old.lower else old
-    return replace(better, lower=max(old.lower, new.lower), upper=min(old.upper, new.upper))
+        return new if new.confidence is None and not new.blank else old
+    return old.meet(new)

@@ -9,7 +9,7 @@ from .magnitude import spell_interval
 from .result import PASSES, Evidence, mismatch
 from .sizes import describe_sizes
 from .stated import Statement
-from .verdict import Judgement, certified, disagreement, inconclusive, judge, sampled
+from .verdict import Judgement, certified, disagreement, inconclusive, judge, sampled, without_blank_end
 
 LEAST_DEFAULT_POINTS = 3
 
@@ -46,14 +46,12 @@ class Question:
             return False
         if point.confidence is not None and self.claim.evidence != "sampled":
             return False
-        return bool(standings) or not _trivial(point)
+        return bool(standings) or not point.blank
 
     def reached(self, findings: Findings) -> Findings:
         """The findings at the n asked for, in order. A default range ends where nothing more is known."""
         points = {n: findings.points[n] for n in self.sizes if n in findings.points}
-        while not self.required and points and _trivial(points[max(points)]):
-            points.popitem()
-        return replace(findings, points=points)
+        return replace(findings, points=points if self.required else without_blank_end(points))
 
     def answer(self, findings: Findings) -> Answer:
         if conflict := disagreement(findings):
@@ -155,7 +153,3 @@ class Question:
             f"this is certified at n = {describe_sizes(list(certified(findings.points)))} but not proved for every n;"
             " a proof needs constant loop counts and grades, and the symbolic fragment; or ask for `evidence: fitted`"
         )
-
-
-def _trivial(point: Interval) -> bool:
-    return point.lower == 0 and point.upper == 1

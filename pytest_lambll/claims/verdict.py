@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..engine.interface import ClosedForm, Findings, Interval
+from ..engine.interface import GROWTHS, ClosedForm, Findings, Interval
 from . import fit
 from .magnitude import log2, spell
 from .result import Evidence, Verdict
@@ -38,6 +38,14 @@ def sampled(points: Points) -> dict[int, Interval]:
     return {n: point for n, point in points.items() if point.confidence is not None}
 
 
+def without_blank_end(points: Points) -> dict[int, Interval]:
+    """A range of n ends where nothing more is known."""
+    kept = dict(points)
+    while kept and kept[max(kept)].blank:
+        kept.popitem()
+    return kept
+
+
 def holding(form: ClosedForm | None, n: int) -> Fraction | None:
     return form.at(n) if form is not None and n >= form.holds_from else None
 
@@ -45,8 +53,7 @@ def holding(form: ClosedForm | None, n: int) -> Fraction | None:
 def disagreement(findings: Findings) -> str | None:
     """Where two certain findings contradict each other. Then one engine is wrong, and neither can be trusted."""
     lower, upper = findings.lower, findings.upper
-    growths = ("zero", "negligible", "non-negligible")
-    if lower and upper and growths.index(lower.growth) > growths.index(upper.growth):
+    if lower and upper and GROWTHS.index(lower.growth) > GROWTHS.index(upper.growth):
         return f"the distance was proved to be at least {lower.text} and at most {upper.text}"
     for n, point in certified(findings.points).items():
         least, most = holding(lower, n), holding(upper, n)

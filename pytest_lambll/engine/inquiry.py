@@ -72,14 +72,12 @@ class Inquiry:
     def learn(self, n: int, new: Interval) -> None:
         """Certain intervals intersect. A sample stands only where nothing is certain."""
         old = self.findings.points.get(n)
-        if old is None or (_is_blank(old) and not _is_blank(new)):
+        if old is None or (old.blank and not new.blank):
             self.findings.points[n] = new
         elif old.confidence is not None:
-            self.findings.points[n] = old if _is_blank(new) else new
+            self.findings.points[n] = old if new.blank else new
         elif new.confidence is None:
-            better = new if new.upper - new.lower < old.upper - old.lower else old
-            lower, upper = max(old.lower, new.lower), min(old.upper, new.upper)
-            self.findings.points[n] = replace(better, lower=lower, upper=upper, witness=new.witness or old.witness)
+            self.findings.points[n] = replace(old.meet(new), witness=new.witness or old.witness)
 
     def learn_forms(
         self, lower: ClosedForm | None, upper: ClosedForm, engine: str, witness: tuple[str, ...] = ()
@@ -102,7 +100,7 @@ class Inquiry:
         return [n for n in self.sizes if n not in points or not self.plan.settled(n, points[n])]
 
     def blank(self) -> list[int]:
-        return [n for n in self.unsettled() if _is_blank(self.point(n))]
+        return [n for n in self.unsettled() if self.point(n).blank]
 
     def wanting(self) -> list[int]:
         """The n at which the question needs a tighter interval, whatever is known of the growth."""
@@ -138,10 +136,6 @@ def stopped(engine: str, n: int) -> str:
 def _length_cost(value: Fraction) -> int:
     """A long fraction may be quick to find, and yet takes room and time in every report."""
     return max(0, value.denominator.bit_length() - _SHORT_BITS) // 8
-
-
-def _is_blank(point: Interval) -> bool:
-    return point.lower == 0 and point.upper == 1
 
 
 def _lengths(problem: Problem) -> set[Poly]:

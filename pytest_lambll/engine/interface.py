@@ -1,7 +1,7 @@
 """What every engine is asked, and what it answers."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
@@ -13,6 +13,7 @@ Metric: TypeAlias = Literal["observational", "logical"]
 EngineName: TypeAlias = Literal["auto", "reference", "enumerate", "symbolic", "sample"]
 Growth: TypeAlias = Literal["zero", "negligible", "non-negligible"]
 
+GROWTHS: tuple[Growth, ...] = ("zero", "negligible", "non-negligible")  # ascending
 DEFAULT_BUDGET = 8_000_000
 
 
@@ -150,6 +151,16 @@ class Interval:
     def exact(self) -> bool:
         return self.lower == self.upper and self.confidence is None
 
+    @property
+    def blank(self) -> bool:
+        """Whether it says nothing: every distance lies here."""
+        return self.lower == 0 and self.upper == 1
+
+    def meet(self, other: "Interval") -> "Interval":
+        """Of two certain intervals. The engine and the witness are those of the narrower, or of this one."""
+        narrower = other if other.upper - other.lower < self.upper - self.lower else self
+        return replace(narrower, lower=max(self.lower, other.lower), upper=min(self.upper, other.upper))
+
 
 @dataclass(frozen=True)
 class ClosedForm:
@@ -160,6 +171,9 @@ class ClosedForm:
     holds_from: int
     at: Callable[[int], Fraction] = field(repr=False, compare=False)
     bits: Callable[[int], int] = field(default=lambda n: 0, repr=False, compare=False)  # of `at(n)`, known beforehand
+
+
+ZERO_FORM = ClosedForm("0", "zero", 1, lambda n: Fraction(0))
 
 
 @dataclass(frozen=True)

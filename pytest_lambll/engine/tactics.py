@@ -8,9 +8,8 @@ from ..language.scope import Module
 from . import congruence, symbolic
 from .attacks import Candidate, candidates, flawless
 from .inquiry import UNKNOWN, Inquiry, stopped
-from .interface import Attack, Budget, ClosedForm, Interval, Plan, Problem
+from .interface import ZERO_FORM, Attack, Budget, Interval, Plan, Problem
 
-_ZERO = ClosedForm("0", "zero", 1, lambda n: Fraction(0))
 _ENUMERABLE = 12  # Up to this n another engine may well do better, so no symbolic attempt gets much.
 _TELLING_N = 32  # An attack is always run at this n, at which a negligible advantage is plainly small.
 
@@ -55,8 +54,8 @@ def _unconfirmed(gain: Fraction, where: str) -> str:
 
 def _congruent(inquiry: Inquiry) -> bool:
     if inquiry.attempt(partial(congruence.equal, inquiry.problem), inquiry.whole):
-        inquiry.learn_forms(_ZERO, _ZERO, symbolic.NAME)
-    return inquiry.findings.upper is _ZERO
+        inquiry.learn_forms(ZERO_FORM, ZERO_FORM, symbolic.NAME)
+    return inquiry.findings.upper is ZERO_FORM
 
 
 def _exact_points(inquiry: Inquiry) -> bool:
@@ -109,7 +108,7 @@ def interactive(inquiry: Inquiry, scope: Module) -> None:
         keen = problem.abstract or inquiry.wanting()
         units = inquiry.whole // 4 if keen else inquiry.glance // 2
         if start := inquiry.attempt(partial(symbolic.equal_from, problem), units):
-            inquiry.learn_forms(None, replace(_ZERO, holds_from=start), symbolic.NAME)
+            inquiry.learn_forms(None, replace(ZERO_FORM, holds_from=start), symbolic.NAME)
     _extend_downwards(inquiry)
 
 

@@ -4,13 +4,6 @@ from . import core
 from .limits import deep_recursion
 
 
-def unfold(node: core.Node) -> core.Node:
-    """What a definition stands for."""
-    while isinstance(node, core.Named):
-        node = node.body
-    return node
-
-
 def head(node: core.Node) -> object:
     """All that a node means apart from its children and names. Inferred types follow from those, and are left out."""
     detail: object = None
@@ -45,7 +38,7 @@ class Comparison:
         self._closed: dict[tuple[core.Node, core.Node], bool] = {}
 
     def same(self, one: core.Node, other: core.Node) -> bool:
-        one, other = unfold(one), unfold(other)
+        one, other = core.unfold(one), core.unfold(other)
         if one.free or other.free:
             return self.same_parts(one, other)
         # Definitions are shared, so a term may be far larger as a tree than it is in memory.

@@ -5,7 +5,7 @@ Each node knows its free variables, the declarations that it mentions and its si
 """
 
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias, TypeVar
 
 from .errors import NOWHERE, Span
 from .poly import Poly
@@ -267,9 +267,19 @@ Term: TypeAlias = (
     Return | Der | App | Let | Split | If | Loop | Get | Set | Call | TableOp | IdealCall | AbstractCall | Named
 )
 
+AnyNode = TypeVar("AnyNode", bound=Node)
+
 UNIT = Const(0, U)
 FALSE = Const(0, B)
 TRUE = Const(1, B)
+
+
+def unfold(node: AnyNode) -> "AnyNode | Term":
+    """What a definition stands for; any other node is itself."""
+    unfolded: AnyNode | Term = node
+    while isinstance(unfolded, Named):
+        unfolded = unfolded.body
+    return unfolded
 
 
 def subterms(*roots: Node) -> list[Node]:

@@ -316,13 +316,9 @@ class Elaborator:
         _require(tensor(operands.types), arrow.argument, term.span, f"the argument of `{term.function.span.text[:40]}`")
 
         callee = function.term
-        while isinstance(callee, core.Named):
-            callee = callee.body
-        if bangs or (operands.lets and not isinstance(callee, core.Return)):
+        if bangs or (operands.lets and not isinstance(core.unfold(callee), core.Return)):
             self._add(steps, function)  # It has effects or is a bang, so it must run before the arguments do.
             callee = core.Return(steps.values[-1], span=term.span)
-        else:
-            callee = function.term
         steps.lets += operands.lets
         for inner in bangs:
             callee = core.Der(steps.values[-1], span=term.span)

@@ -9,7 +9,6 @@ from itertools import count
 from typing import NamedTuple
 
 from . import core
-from .alpha import unfold
 from .limits import deep_recursion
 from .primitives import BUILT_INS, Misapplied
 from .scope import Module
@@ -101,7 +100,7 @@ def _operands(term: core.Term) -> tuple[list[core.Value], list[core.Term]]:
             return [value], []
         case core.App(core.Der(callee) | core.Return(core.Var() as callee), argument):
             return [callee, *_components(argument)], []
-        case core.App(function, argument) if isinstance(unfold(function), core.Return):
+        case core.App(function, argument) if isinstance(core.unfold(function), core.Return):
             return _components(argument), [function]
         case core.If(guard, then, otherwise):
             return [guard], [then, otherwise]

@@ -5,7 +5,7 @@ from textwrap import shorten
 from typing import cast
 
 from ...language import core
-from ...language.alpha import Comparison, unfold
+from ...language.alpha import Comparison
 from ...language.errors import NOWHERE
 from ...language.poly import ONE
 from ...language.printer import show
@@ -48,7 +48,7 @@ def _quoted(node: core.Node, scope: Module) -> str:
 
 
 def _value_of(side: core.Term) -> core.Value | None:
-    term = unfold(side)
+    term = core.unfold(side)
     return term.value if isinstance(term, core.Return) else None
 
 
@@ -88,7 +88,7 @@ class _Matching(Comparison):
                 if self._holes > _MOST_HOLES:
                     raise Refused(f"its context has more than {_MOST_HOLES} holes, and may evaluate only one")
                 return hole
-        a, b, start = unfold(one), unfold(other), len(self.built)
+        a, b, start = core.unfold(one), core.unfold(other), len(self.built)
         if self.same_parts(a, b):
             return with_children(a, self.built[start:])
         return self._with_written_value(a, b)

@@ -6,17 +6,15 @@ from fractions import Fraction
 
 from ...engine import congruence
 from ...engine.analysis import analyse
-from ...engine.interface import Budget, ClosedForm, Findings, Growth, Interval, Plan, Problem
+from ...engine.interface import GROWTHS, ZERO_FORM, Budget, ClosedForm, Findings, Interval, Plan, Problem
 from ...language.scope import Module
 from ..magnitude import spell
 from ..notes import condensed
 from ..result import Verdict
-from ..verdict import certified, disagreement, holding, judge
+from ..verdict import certified, disagreement, holding, judge, without_blank_end
 from .model import Refused
 
-_GROWTHS: tuple[Growth, ...] = ("zero", "negligible", "non-negligible")
 _TELLING_N = 8  # Below this, games that are close for large n may well be at distance 1.
-_ZERO = ClosedForm("0", "zero", 1, lambda n: Fraction(0))
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,7 @@ class Computed:
     unequal: bool = False  # It is proved that its games differ at some n, listed or not.
 
 
-EQUAL = Computed({}, _ZERO, "equal")
+EQUAL = Computed({}, ZERO_FORM, "equal")
 
 
 def compute(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Computed:
@@ -69,11 +67,8 @@ def compute(problem: Problem, scope: Module, plan: Plan, budget: Budget) -> Comp
 
 
 def verdict_on(findings: Findings) -> Verdict:
-    """As a claim would judge them: a range of n ends where nothing more is known."""
-    points = dict(sorted(findings.points.items()))
-    while points and points[max(points)].upper - points[max(points)].lower == 1:
-        points.popitem()
-    return judge(replace(findings, points=points)).verdict
+    """As a claim on a default range would judge them."""
+    return judge(replace(findings, points=without_blank_end(dict(sorted(findings.points.items()))))).verdict
 
 
 def difference(games: str, problem: Problem) -> list[str]:
@@ -101,16 +96,16 @@ def total(hops: Sequence[Computed], sizes: Sequence[int]) -> Findings:
             points[n] = Interval(Fraction(0), upper, " + ".join(engines) or "congruence")
     notes = [note for hop in hops for note in hop.notes]
     if not hops:
-        return Findings(points, _ZERO, _ZERO, notes=notes)
+        return Findings(points, ZERO_FORM, ZERO_FORM, notes=notes)
     # A lower form that is not of zero growth keeps zeros at the listed n from passing for equivalence.
-    lower = replace(_ZERO, growth="negligible") if len(hops) == 1 and hops[0].unequal else None
+    lower = replace(ZERO_FORM, growth="negligible") if len(hops) == 1 and hops[0].unequal else None
     forms = [hop.form for hop in hops if hop.form]
     if len(forms) < len(hops):
         floor = min((hop.floor for hop in hops if hop.floor), default=None)
         return Findings(points, lower, floor=floor, notes=notes)
     summed = ClosedForm(
         " + ".join(form.text for form in forms),
-        max((form.growth for form in forms), key=_GROWTHS.index),
+        max((form.growth for form in forms), key=GROWTHS.index),
         max(form.holds_from for form in forms),
         lambda n: sum((form.at(n) for form in forms), Fraction(0)),
     )

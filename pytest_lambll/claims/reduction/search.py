@@ -10,7 +10,7 @@ from ...engine import congruence
 from ...engine.analysis import analyse
 from ...engine.interface import Budget, Exhausted, Plan
 from ...language import core
-from ...language.alpha import Comparison, unfold
+from ...language.alpha import Comparison
 from ...language.primitives import BUILT_INS
 from ...language.printer import show
 from ...language.rewrite import rewrite, with_children
@@ -221,7 +221,7 @@ def _replacements(game: core.Term, old: core.Term, new: core.Term) -> Iterator[c
         if not node.free and comparison.same(node, old):
             to_skip -= 1
             return new if to_skip < 0 else node
-        inner = unfold(node)
+        inner = core.unfold(node)
         changed = with_children(inner, [visit(child) for child in inner.children()])
         return node if changed is inner else changed
 

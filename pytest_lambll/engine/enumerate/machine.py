@@ -121,8 +121,7 @@ class Machine:
 
     def _bind(self, name: str, term: core.Term, batches: list[Batch], then: core.Node, keep: Names) -> list[Batch]:
         """Run `term` and call its result `name`, in states that go on with `then`."""
-        while isinstance(term, core.Named):
-            term = term.body
+        term = core.unfold(term)
         used = name in then.free or name == _CALLEE
 
         def bind(batch: Batch) -> list[Batch]:

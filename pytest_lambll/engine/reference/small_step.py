@@ -31,8 +31,7 @@ class Reduction(NamedTuple):
 
 def returned(term: core.Term) -> core.Value | None:
     """The value of a finished term."""
-    while isinstance(term, core.Named):
-        term = term.body
+    term = core.unfold(term)
     return term.value if isinstance(term, core.Return) else None
 
 

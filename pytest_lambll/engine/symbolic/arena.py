@@ -198,12 +198,7 @@ class Arena:
 
 
 def _is_value(bang: Value) -> bool:
-    if not isinstance(bang, Closure):
-        return False
-    body = bang.code.body
-    while isinstance(body, core.Named):
-        body = body.body
-    return isinstance(body, core.Return)
+    return isinstance(bang, Closure) and isinstance(core.unfold(bang.code.body), core.Return)
 
 
 def _assemble(type_: Type, parts: Iterator[Value]) -> Value:
