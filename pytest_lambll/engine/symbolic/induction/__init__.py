@@ -11,7 +11,7 @@ from ...interface import Budget, Exhausted, Problem, Unsupported
 from ..algebra.scale import LargeN, Scale
 from .answers import PREFERENCES
 from .bound import CallBound, Term
-from .choices import Choices, World
+from .choices import Blending, Choices, World
 from .closure import Induction
 from .failure import Revised, StepFailed
 from .terms.algebra import Algebra
@@ -90,6 +90,9 @@ def _attempts(
         except Revised:
             continue
         except StepFailed as failure:
+            if choices.blending is Blending.ON:
+                choices.blending = Blending.OFF
+                continue
             first = first or failure
             if not _revise(choices, failure, induction):
                 raise first from None

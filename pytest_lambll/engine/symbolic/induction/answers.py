@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from .accidents import Role
+from .blends import definitions
 from .cases import Case, Made
 from .failure import StepFailed
 from .history import History
@@ -31,7 +32,7 @@ class Answers:
         """The cases in which the worlds agree on a string. Raises StepFailed if there is another."""
         found: list[tuple[list[Word], Case]] = [([], case)]
         for word in words:
-            found = [([*done, new], after) for done, c in found for new, after in self._resolver.reduce(word, c)]
+            found = [([*done, new], after) for done, c in found for new, after in self._resolver.spelt_out(word, c)]
         return [after for reduced, case in found for after in self._shown(reduced, role, 0, case)]
 
     def fail(self, reason: str, case: Case, tainted: Word | None = None) -> None:
@@ -41,7 +42,7 @@ class Answers:
 
     def _shown(self, words: list[Word], role: Role, offset: int, case: Case) -> list[Case]:
         algebra = self._algebra
-        words = [case.normal(word) for word in words]
+        words = [self._resolver.recognised(word, case) for word in words]
         width = words[0].width
         if not any(word.secret for word in words):
             if all(word is words[0] or algebra.xor(word, words[0]) in case.equations.assumed for word in words):
@@ -95,7 +96,8 @@ class Answers:
     def _chosen(self, word: Word, case: Case) -> Pivot:
         masks = sorted(self._masks(word), key=lambda mask: self._merit(mask.atom, case), reverse=True)
         self.had_choice |= len(masks) > 1
-        for mask in masks:
+        blended = {atom for _, total in definitions(case) for atom in total.atoms}
+        for mask in (mask for mask in masks if mask.atom not in blended):
             spent = case.call in self._spenders(mask.atom, case)
             if spent or not self._history.is_held(mask.atom, case, by_single_calls=not self.once):
                 return mask
@@ -116,7 +118,7 @@ class Answers:
         parts = secret.parts - {secret}
         inserted = [f.place.key for call, f in case.facts if call == case.call and f.place.ledger.kind == "table"]
         nonces = min((case.normal(key).inputs for key in inserted), key=len, default=frozenset())
-        fresh = any(atom.kind in (Kind.DRAW, Kind.COUNTER) and atom.call == case.call for atom in secret.parts)
+        fresh = any(atom.kind in (Kind.DRAW, Kind.BLEND, Kind.COUNTER) and atom.call == case.call for atom in secret.parts)
         veiled = any(atom.kind is Kind.ENTRY and case.call in atom.calls for atom in parts)
         queries = sum([atom.kind is Kind.QUERY and atom.call == case.call for atom in parts])
         answered = any(atom.kind is Kind.ANSWER and atom.call == case.call for atom in parts)
@@ -145,6 +147,7 @@ class Answers:
         algebra, secret = self._algebra, mask.atom
         if mask.end:
             value = solved_for(algebra, mask, zero)
+            value = self._resolver.recognised(value, case) if definitions(case) else value
         else:
             own = algebra.select(zero, [secret])
             divisor = tuple(sorted(strand.power for strand in own.stretches))

@@ -50,6 +50,7 @@ class Case(NamedTuple):
     # The rest is about this call alone.
     reduced: dict[Atom, Word] = {}  # noqa: RUF012  # what each secret met so far is, in hidden secrets and the view
     absent: tuple[Place, ...] = ()  # no earlier call left a fact here
+    novel: tuple[Place, ...] = ()  # no earlier call holds the secret here
     waiting: tuple[Insertion, ...] = ()
     latest: tuple[Made, ...] = ()  # no later call overwrote these entries of tables
     failed: tuple[Word, ...] = ()  # the game's own tests

@@ -1,6 +1,7 @@
 """What an attempt is free to choose. Any choice is sound, and one that proves poor is revised."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 from ....language import core
@@ -19,6 +20,14 @@ class Slot(NamedTuple):
     ref: int
 
 
+class Blending(Enum):
+    """Whether sums of hidden values get names of their own."""
+
+    IF_NEEDED = auto()
+    ON = auto()
+    OFF = auto()
+
+
 @dataclass
 class Choices:
     few: int = 0  # An oracle of a constant grade up to this is followed call by call.
@@ -32,3 +41,4 @@ class Choices:
     no_counters: set[Slot] = field(default_factory=set)
     counters_in_step: bool = True  # whether counters that start alike are taken to stay alike
     retiring: bool = True
+    blending: Blending = Blending.IF_NEEDED

@@ -9,9 +9,10 @@ from ....language import core
 from ...interface import Problem
 from ..execution.arena import Move
 from ..execution.state import Thread
+from .blends import hands_on
 from .bound import Charges
 from .cases import Case, Made
-from .choices import Choices, Slot
+from .choices import Blending, Choices, Slot
 from .classes import Remains, class_of
 from .counters import Counters, note_counters
 from .failure import Revised, StepFailed
@@ -133,6 +134,9 @@ class Induction:
                             stores += [after] * (after not in stores)
                             if new_record:
                                 summary.add(record)
+                            if self._choices.blending is Blending.IF_NEEDED and hands_on(record):
+                                self._choices.blending = Blending.ON
+                                raise Revised
                             self._require_small(query, begun, summary, stores, record)
         if any(leaks(record.facts, retired) for record in summary.records):
             self._choices.retiring = False
@@ -160,7 +164,8 @@ class Induction:
             if outcomes is None:
                 outcomes = step.play(self._oracles, query, start, Peeking.NONE)
                 branching = len(outcomes) > _CASES and all(_traceless(query, start, one) for one in outcomes)
-                if (branching or self._narrow(outcomes)) and query.oracle not in self._peeking:
+                may_peek = query.oracle not in self._peeking and self._choices.blending is not Blending.ON
+                if may_peek and (branching or self._narrow(outcomes)):
                     self._peeking.add(query.oracle)
                     outcomes = self._peeked(step, query, start) or outcomes
             for outcome in outcomes:
@@ -197,7 +202,7 @@ class Induction:
         changed = [slot for slot, value in after.items() if value != before[slot] and not self.counters.has(value)]
         ratchet = step.ratchet
         gone = set[Atom]()
-        if changed and self._choices.retiring:
+        if changed and self._choices.retiring and self._choices.blending is not Blending.ON:
             gone = ratchet.overwritten(before, after, self._captured(outcome))
         for reduced, refs in ratchet.reduced(after, gone, case):
             self.charges.of_call(query.oracle, reduced.risks)

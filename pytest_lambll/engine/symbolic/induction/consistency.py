@@ -71,7 +71,7 @@ class Consistency:
 
     def _checked(self, case: Case) -> Case | None:
         """A call that a class cites is whichever call was first at the same place."""
-        if not (self.plausible(case) and self._in_order(case)):
+        if not (self.plausible(case) and self._in_order(case)) or self._holds_novel(case):
             return None
         firsts: dict[Place, int] = {}
         for call, (ledger, key) in [*self._firsts(case), *case.cited] if case.cited else ():
@@ -82,6 +82,16 @@ class Consistency:
                 same = case.equations.identifying(firsts[place], call)
                 return self._checked(case.given(same)) if same else None
         return case
+
+    def _holds_novel(self, case: Case) -> bool:
+        """Whether a call in play holds a secret that no earlier call was taken to hold."""
+        novel = {Place(ledger, case.normal(key)) for ledger, key in case.novel}
+        known = [(call, min(classes)) for call, classes in case.instances.items() if novel and len(classes) == 1]
+        return any(
+            Place(ledger, case.normal(self._algebra.instance(key, call))) in novel
+            for call, number in known
+            for ledger, key in self._summary.records[number].held
+        )
 
     def _firsts(self, case: Case) -> list[First]:
         firsts = [First(call, fact.place) for call, fact in case.facts if fact.first and call != case.call]

@@ -119,14 +119,14 @@ class History:
 
     def is_held(self, secret: Atom, case: Case, by_single_calls: bool) -> bool:
         """Whether an earlier call may rely on a secret being hidden."""
+        return any(map(self.consistency.possible, self.holding(secret, case, by_single_calls)))
+
+    def holding(self, secret: Atom, case: Case, by_single_calls: bool) -> Iterator[Case]:
+        """The cases in which one does."""
         ledger, key = place = place_of(self.algebra, secret)
         if secret.call == case.call:
-            return False
-        if any(self.consistency.possible(hit.case) for hit in self._among(self.summary.held.get(ledger), place, case)):
-            return True
+            return
+        yield from (hit.case for hit in self._among(self.summary.held.get(ledger), place, case))
         held = held_by([fact for call, fact in case.facts if call != case.call]) if by_single_calls else ()
         for other in (place_of(self.algebra, other) for other in held if other.label == ledger):
-            ways = self.unifier.compare(self.algebra.xor(key, other.key), case.equations).ways
-            if any(self.consistency.possible(case.given(way)) for way in ways):
-                return True
-        return False
+            yield from map(case.given, self.unifier.compare(self.algebra.xor(key, other.key), case.equations).ways)

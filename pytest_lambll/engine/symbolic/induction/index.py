@@ -33,6 +33,7 @@ class Index:
         self._entries: dict[Place, Atom] = {}
         self._draws: defaultdict[object, set[Atom]] = defaultdict(set)
         self._unguarded: defaultdict[Ledger, set[Word]] = defaultdict(set)  # by any entry
+        self._blended: defaultdict[Ledger, set[Word]] = defaultdict(set)  # and so may have any secret in them
         self._weakest_guard: dict[Ledger, Chance | None] = {}
         self._known: dict[tuple[Place, int], Neighbours] = {}
 
@@ -66,10 +67,10 @@ class Index:
             options.append((self.holders(ledger, guard, call), chance))
         if not any(atom.kind is Kind.ENTRY for atom in key.inputs):
             options.append((self._unguarded[ledger], self._weakest_guard.get(ledger)))
-        if not options:
+        if not options or key.blended:
             return list(self._patterns[ledger]), None
         suspects, others = min(options, key=lambda option: len(option[0]))
-        return sorted(suspects, key=lambda pattern: pattern.number), others
+        return sorted(suspects | self._blended[ledger], key=lambda pattern: pattern.number), others
 
     def holders(self, ledger: Ledger, secret: Atom, call: int) -> set[Word]:
         """The patterns that may have a secret in them."""
@@ -89,6 +90,8 @@ class Index:
         self._known.clear()
         self._algebra.budget.spend(10)
         key = self._patterns[ledger][pattern] = self._algebra.instance(pattern, ANY_CALL)
+        if key.blended:
+            self._blended[ledger].add(pattern)
         guards = [chance for guard, chance in self._unifier.guards(key) if guard.kind is Kind.ENTRY]
         if guards:
             self._weakest_guard[ledger] = self._unifier.entropy.worst([guards[0], self._weakest_guard.get(ledger)])

@@ -14,10 +14,10 @@ OWN_CALL = -1  # in a record; the calls that it mentions are -2, -3, …
 
 
 class Ledger(NamedTuple):
-    """One world's copy of a table, of one direction of an ideal primitive, or of one place that draws random bits."""
+    """One world's copy of a table, of one direction of an ideal primitive, or of one place that draws or blends."""
 
     world: int
-    kind: Literal["table", "function", "forward", "backward", "draw"]
+    kind: Literal["table", "function", "forward", "backward", "draw", "blend"]
     cell: Hashable
     shape: Hashable = None  # of the keys: those of different shapes differ
     block: int = 0  # the last bits of a key, which a permutation permutes
@@ -73,7 +73,7 @@ def places_of(algebra: Algebra, facts: Iterable[Fact], secrets: Iterable[Atom]) 
         places.append(place := place_of(algebra, secret))
         if place.ledger.permutes:
             places.append(undone(algebra, place, secret.word).place)
-    return [place for place in dict.fromkeys(places) if place.ledger.kind != "draw"]
+    return [place for place in dict.fromkeys(places) if place.ledger.kind not in ("draw", "blend")]
 
 
 class First(NamedTuple):

@@ -4,14 +4,13 @@ from enum import IntEnum
 from typing import cast
 
 from .accidents import Role
+from .blends import Blends, Values
 from .cases import Case, Peek
 from .failure import StepFailed
 from .history import History
 from .records import Ledger, Place, place_of, undone
 from .terms.equations import pivots
 from .terms.words import SECRETS, Atom, Kind, Word
-
-Values = list[tuple[Word, Case]]
 
 
 class Peeking(IntEnum):
@@ -23,13 +22,23 @@ class Peeking(IntEnum):
 
 
 class Resolver:
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: History, blending: bool) -> None:
         self._history, self._unifier, self._algebra = history, history.unifier, history.algebra
-        self.peeking = Peeking.NONE
+        self.peeking, self._blends = Peeking.NONE, Blends(history) if blending else None
 
     def reduce(self, word: Word, case: Case) -> Values:
+        """For a test. A sum with a blend in it can be tested only as one more blend."""
+        found = self.spelt_out(word, case)
+        if self._blends is None:
+            return found
+        return [one for new, after in found for one in (self._blends.named(new, after) if new.blended else [(new, after)])]
+
+    def recognised(self, word: Word, case: Case) -> Word:
+        return self._blends.recognised(case.normal(word), case) if self._blends else case.normal(word)
+
+    def spelt_out(self, word: Word, case: Case) -> Values:
         # What needs no cases goes first, or it would be done again in each.
-        for atom in secrets_among(word.parts) if len(word.parts) > 8 else ():
+        for atom in secrets_among(word.parts) if len(word.parts) > 8 and not self._blends else ():
             ready = all(inner in case.reduced for argument in atom.arguments for inner in secrets_among(argument.atoms))
             if ready and atom not in case.reduced and not self._may_be_spent(atom, case):
                 found = self._resolved(atom, case)
@@ -67,14 +76,19 @@ class Resolver:
                 continue
             if self.peeking and atom.arguments:
                 ready = self._short(self._read(atom.arguments[0], ready), ready)
-            found += self._secret(self._named(atom, ready), ready)
+            secret = self._named(atom, ready)
+            if self._blends is None or not secret.arguments:
+                found += self._secret(secret, ready)
+                continue
+            for key, after in self._blends.named(secret.arguments[0], ready):
+                found += self._secret(cast(Atom, self._algebra.rebuilt(secret, [key]).atom), after)
         return [after._replace(reduced=after.reduced | {atom: value}) for value, after in found]
 
     def _secret(self, secret: Atom, case: Case) -> Values:
         value = case.equations.rules.get(secret)
         if value and value.atom and value.atom.label == secret.label and value.atom not in case.equations.rules:
             return self._secret(value.atom, case)  # The two are one secret, which is not spent by that.
-        if value or secret.call == case.call or secret in case.hidden:
+        if value or secret.call == case.call or secret.kind is Kind.BLEND or secret in case.hidden:
             return [(secret.word, case)]
         return self._looked_up(secret, case)
 

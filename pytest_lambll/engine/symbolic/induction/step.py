@@ -12,7 +12,7 @@ from .accidents import Accident, Role
 from .answers import Answers
 from .bound import Charges
 from .cases import Case
-from .choices import Choices
+from .choices import Blending, Choices
 from .consistency import Consistency
 from .history import History
 from .machine import TermMachine
@@ -48,7 +48,7 @@ class Step:
         self._problem, self._choices, self._charges = problem, choices, charges
         consistency = Consistency(unifier, summary, sequence, self._charge)
         self.history = History(unifier, summary, consistency, public, charges.of_guess)
-        self._resolver = Resolver(self.history)
+        self._resolver = Resolver(self.history, choices.blending is Blending.ON)
         self.answers = Answers(self.history, self._resolver, choices.preference)
         self.ratchet = Ratchet(self.history, self._resolver, problem)
         self.machine = TermMachine(self.history, self._resolver, self.answers, choices)

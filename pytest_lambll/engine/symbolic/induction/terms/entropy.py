@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...algebra.scale import LargeN
 from ...algebra.widths import grows
 from .algebra import Algebra
-from .words import Atom, Kind, Segment, Word
+from .words import Atom, Kind, Segment, Strand, Word
 
 _MONOMIALS = 256
 _DEGREE = 1024
@@ -124,6 +124,17 @@ class Entropy:
         degree = max(powers) - min(powers)
         self._algebra.scale.require(width, degree + 1)
         return width > degree
+
+    def pairwise(self, word: Word) -> dict[Atom, int]:
+        """For each blend, how many bits of the word are its own, or its xor with one other hidden value."""
+        lengths: dict[tuple[Strand, ...], int] = {}
+        for start, end, strands in word.segments:
+            hidden = tuple(sorted(strand for strand in strands if strand.atom.secret))
+            plain = not any(strand.power or strand.atom.operation for strand in hidden)
+            if plain and len(hidden) <= 2 and len({(s.shift, s.atom.width) for s in hidden}) == 1:
+                lengths[hidden] = lengths.get(hidden, 0) + end - start
+        by_length = sorted(lengths.items(), key=lambda found: found[1])
+        return {s.atom: bits for hidden, bits in by_length for s in hidden if s.atom.kind is Kind.BLEND}
 
     def polynomial(self, word: Word) -> Polynomial | None:
         """By Schwartz and Zippel, a polynomial of degree d takes each value with probability at most d / 2^width."""

@@ -72,7 +72,7 @@ class Unifier:
     def between(self, one: Word, other: Word, given: Equations) -> Comparison:
         """As `compare`, of their xor. Most keys are kept apart by a secret that is in one of them alone."""
         self.algebra.budget.spend(2)
-        for word, rest in ((one, other), (other, one)):
+        for word, rest in () if one.blended or other.blended else ((one, other), (other, one)):
             for secret, chance in self.guards(word):
                 if secret not in rest.inputs and not self.has_rival(secret, rest, given.fresh):
                     return Comparison([], chance)
@@ -81,7 +81,7 @@ class Unifier:
     def guards(self, word: Word) -> list[tuple[Atom, Chance]]:
         """The secrets that give a word the most entropy, if no other of its secrets can cancel them."""
         if word not in self._guards:
-            ranks = {atom: bits for atom, bits in self.entropy.ranks(word).items() if atom.secret}
+            ranks = {a: bits for a, bits in self.entropy.ranks(word).items() if a.secret and not word.blended}
             most = max(ranks.values(), default=0)
             best = [atom for atom in ranks if ranks[atom] == most and self.entropy.wide(most)]
             lone = [atom for atom in best if not self.has_rival(atom, word, NO_CALL)]
@@ -130,11 +130,14 @@ class Unifier:
             return settled
         ranks = self.entropy.ranks(word)
         # This call's answers were drawn after everything else in the word was fixed.
-        sources = [a for a in ranks if a.secret or (a.kind is Kind.ANSWER and a.call == blank.call)]
+        fresh = [a for a in ranks if a.kind is Kind.ANSWER and a.call == blank.call]
+        if word.blended:
+            ranks = {atom: ranks[atom] for atom in fresh} | self.entropy.pairwise(word)
+        sources = [a for a in ranks if a.secret or a in fresh]
         wide = [atom for atom in sources if self.entropy.wide(ranks[atom])]
         if not wide and not word.secret:
             return self._assuming(word, blank)
-        if not wide and (found_by_products := self._products(word, blank)) is not None:
+        if not (wide or word.blended) and (found_by_products := self._products(word, blank)) is not None:
             return found_by_products
         options = []
         for atom in sorted(wide or [a for a in sources if a.secret], key=lambda atom: (-ranks[atom], -atom.depth)):

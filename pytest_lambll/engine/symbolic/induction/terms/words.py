@@ -23,6 +23,7 @@ class Kind(Enum):
     COUNTER = auto()  # what a counter held when a call began
     DRAW = auto()  # the game's own random bits
     ENTRY = auto()  # the value of an ideal primitive at a key
+    BLEND = auto()  # a sum of hidden values, by a name of its own
     PLUS = auto()  # a word plus a constant, modulo 2^width
     PRODUCT = auto()  # in the field
     JOINED = auto()  # a word made of pieces, as one element of the field
@@ -86,6 +87,11 @@ class Word:
     @cached_property
     def inputs(self) -> frozenset[Atom]:
         return frozenset().union(*[atom.inputs for atom in self.atoms])
+
+    @cached_property
+    def blended(self) -> bool:
+        """Whether secrets go into it that it does not name."""
+        return any(atom.kind is Kind.BLEND for atom in self.inputs)
 
     @cached_property
     def parts(self) -> frozenset[Atom]:
@@ -162,7 +168,7 @@ class Words:
             atom = self._atoms[key] = Atom(len(self._atoms))
             atom.kind, atom.label, atom.width, atom.arguments, atom.call = key
             atom.operation = kind in OPERATIONS
-            atom.secret = kind in SECRETS or any(argument.secret for argument in arguments)
+            atom.secret = kind in SECRETS or kind is Kind.BLEND or any(argument.secret for argument in arguments)
             given = [argument.inputs for argument in arguments]
             atom.inputs = frozenset().union(*given) if atom.operation else frozenset([atom])
             atom.parts = frozenset([atom]).union(*[argument.parts for argument in arguments])
