@@ -1,9 +1,11 @@
 """Games with `left` and `right`, put to the induction."""
 
 from fractions import Fraction
+from unittest import mock
 
 from pytest_lambll.engine.interface import Budget, pose
 from pytest_lambll.engine.symbolic import induction
+from pytest_lambll.engine.symbolic.induction import closure
 from pytest_lambll.language.modules import Loader
 from pytest_lambll.language.poly import Poly
 
@@ -18,6 +20,12 @@ def posed(text, calls=None, offline=None):
 
 def proof(text, n=None, units=2_000_000):
     return induction.prove(posed(text), Budget(units), n)
+
+
+def proof_by_blends(text, n=None, units=2_000_000):
+    """With every sum in a key named, whether or not the game calls for that."""
+    with mock.patch.object(closure, "hands_on", return_value=True):
+        return proof(text, n, units)
 
 
 def value(bound, n, calls=1, offline=1):

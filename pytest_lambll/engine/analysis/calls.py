@@ -12,7 +12,6 @@ from ..findings import Findings, Gap
 from ..instances import in_blocks
 from ..interface import ZERO_FORM, Budget, ClosedForm, GaveUp, Growth, Interval, Problem
 from ..symbolic import NAME, induction
-from ..symbolic.induction.terms.words import Kind
 from .task import NOTHING, Task, proved
 
 _PLAIN_BITS = 20  # A larger number is written with powers of two.
@@ -35,8 +34,7 @@ def until_a_late_failure(task: Task, budget: Budget) -> Findings:
 
 def _gap(failure: induction.StepFailed, problem: Problem) -> Gap:
     """A step that failed on a primitive of which it knows nothing is put down to that primitive."""
-    atoms = [atom for atom in failure.tainted.parts if atom.kind is Kind.OPAQUE] if failure.tainted else []
-    names = {atom.label[0] for atom in atoms if isinstance(atom.label, tuple)}
+    names = failure.primitives
     for node in core.subterms(problem.left, problem.right) if names else ():
         if isinstance(node, core.Call) and node.symbol.name in names:
             return Gap(NAME, "induction", "fragment", f"`{node.symbol.name}` at {node.span}: {failure}")

@@ -12,7 +12,7 @@ from pytest_lambll.engine.sample.runner import Runner
 from pytest_lambll.engine.symbolic import induction
 from pytest_lambll.language.modules import Loader
 from pytest_lambll.language.poly import Poly
-from tests.support.induction import posed, proof, value
+from tests.support.induction import posed, proof, proof_by_blends, value
 from tests.support.textbook import PRELUDE
 
 RUNS = 200
@@ -49,6 +49,8 @@ TWO, THREE = "a : S[n], b : S[n]", "a : S[n], b : S[n], c : S[n]"
 UNSOLVED = "let (x, y) = (double(a) ^ a, double(b) ^ b) in"
 SHORT = "ideal function Short : S[4] -> S[n]"
 PEEKED = "if Short(first[4](v)) == Short(zeros[4]) ^ G(x) then zeros else last(v)"
+STORED = "Hop(F(a) ^ F(b))"
+CANCEL = "Hop.inverse(a) ^ Hop.inverse(b) == Hop.inverse(c)"
 STATE = "ref s : S[n] = random"
 
 TRAPS = {
@@ -133,6 +135,30 @@ TRAPS = {
         "ideal function Double : S[n] -> S[2n] ideal function Long : S[n] -> S[n + 32]",
         n=1,
     ),
+    "one sum that two calls come to": Trap(
+        f"![q] fun ({TWO}) -> G(F(a) ^ F(b))",
+        f"![q] fun ({TWO}) -> random",
+        "o(zeros, ones) == o(ones, zeros)",
+    ),
+    "three sums that cancel": Trap(
+        f"(![q] fun ({TWO}) -> {STORED}, ![q] fun ({THREE}) -> {CANCEL})",
+        f"(![q] fun ({TWO}) -> {STORED}, ![q] fun ({THREE}) -> false)",
+        "let (f, g) = o in let (a, b, c) = (random, random, random) in g(f(a, b), f(b, c), f(c, a))",
+        "ideal permutation Hop : S[n] -> S[n]",
+        calls=3,
+    ),
+    "a sum whose terms are shown afterwards": Trap(
+        "![q] fun (a : S[n]) -> (Hop(F(a) ^ G(a)), F(a), G(a))",
+        "![q] fun (a : S[n]) -> (Hop(F(a) ^ G(a) ^ F(ones)), F(a), G(a))",
+        "let (y, u, v) = o(zeros) in Hop(u ^ v) == y",
+        "public[1] ideal permutation Hop : S[n] -> S[n]",
+    ),
+    "counters from a product, whose other bits agree": never(
+        "a : S[n]",
+        "let j = mul(a, F(zeros)) in first[n - 8](j) || inc(last[8](j)) == j ^ number[n, 1]",
+        "o(ones)",
+        "param n >= 16",
+    ),
     "cases that a fresh answer chooses among": never(
         "z : S[1], c : S[n]",
         """let y = random[n + 1] in let _ = add(y, c || z) == add(y, z || c) in
@@ -150,9 +176,10 @@ def test_no_bound_is_below_the_gain_of_an_attack(name, large):
     trap = TRAPS[name]
     gain = trap.gain()
     assert gain > Fraction(1, 10)
-    with suppress(GaveUp):
-        bound = proof(trap.game(), None if large else trap.n)
-        assert bound.holds_from > trap.n or value(bound, trap.n, trap.calls, trap.calls) >= gain
+    for prove in (proof, proof_by_blends):
+        with suppress(GaveUp):
+            bound = prove(trap.game(), None if large else trap.n)
+            assert bound.holds_from > trap.n or value(bound, trap.n, trap.calls, trap.calls) >= gain
 
 
 def test_bits_that_went_into_a_key_and_were_then_shown_are_no_secret():

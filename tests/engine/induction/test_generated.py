@@ -9,7 +9,7 @@ import pytest
 from pytest_lambll.engine import symbolic
 from pytest_lambll.engine.enumerate.adversary import best_advantage
 from pytest_lambll.engine.interface import Budget, GaveUp
-from tests.support.induction import negligible, posed, proof, value
+from tests.support.induction import negligible, posed, proof, proof_by_blends, value
 from tests.support.stateful_games import stateful_game
 
 CASES = int(os.environ.get("LAMBLL_CASES", "60"))
@@ -20,7 +20,7 @@ def proved(first_seed, algebra, n=None):
     for seed in range(first_seed, first_seed + CASES):
         game = stateful_game(random.Random(seed), algebra)
         with suppress(GaveUp):
-            yield game, proof(game, n, UNITS)
+            yield game, (proof if seed % 3 else proof_by_blends)(game, n, UNITS)
 
 
 def test_where_there_is_a_proof_the_search_finds_no_attack():

@@ -1,7 +1,6 @@
 # Modes for disks, each written in another style than the library's.
-# CMC is secure too, but that is beyond the induction; see `test_disks.py`.
 claims:
-  - {scheme: [xts.bll, lrw2.bll, hctr2.bll], secure: tweakable_prp}
+  - {scheme: [xts.bll, lrw2.bll, cmc.bll, hctr2.bll], secure: tweakable_prp}
   - {scheme: [xts_sector.bll, xcb.bll], broken: tweakable_prp}
   - name: backward undoes forward
     game: lambll:tweakable_prp

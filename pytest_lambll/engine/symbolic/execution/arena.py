@@ -17,6 +17,7 @@ from .state import CALLER, Bits, Closure, Foreign, Frame, Items, Thread, Value, 
 _ARGUMENT = core.Var("%argument")
 _RUN = core.Der(_ARGUMENT)
 _APPLY = core.App(_RUN, _ARGUMENT, U)
+MANY = -1  # in place of the uses that an oracle has left, if it has no limit
 
 
 class Offer(NamedTuple):
@@ -135,18 +136,18 @@ class Arena:
                 foreign += 1
             else:
                 options.append([False, True] if isinstance(leaf, Bool) else [()])
-        after = self._after(move, position._replace(foreign=foreign))
+        after = self.after(move, position._replace(foreign=foreign))
         for choice in product(*options):
             yield _assembled(move.types, lengths, choice), unknowns, after
 
-    def _after(self, move: Move, position: Position) -> Position:
+    def after(self, move: Move, position: Position) -> Position:
         offers, public, stack, foreign, calls = position
         if move.kind == "reply":
             return position._replace(stack=stack[:-1])
         i = move.target
-        if move.kind == "call":
+        if move.kind == "call" and offers[i].uses != MANY:
             offers = (*offers[:i], Offer(offers[i].type, offers[i].uses - 1), *offers[i + 1 :])
-        elif move.kind == "public":
+        elif move.kind == "public" and public[i] != MANY:
             public = (*public[:i], public[i] - 1, *public[i + 1 :])
         calls = calls if calls is None or move.kind == "start" else calls - 1
         return Position(offers, public, (*stack, Debt("game", move.result)), foreign, calls)
@@ -205,8 +206,13 @@ class Arena:
         thread.held += tuple(_closures(shown, event.type))
         return _showing(event, shown)
 
-    def following(self, position: Position, event: Event) -> Position | None:
-        """None when the game has ended with a Boolean, after which nothing is called."""
+    def following(
+        self, position: Position, event: Event, uses: Callable[[int, Graded], int] | None = None
+    ) -> Position | None:
+        """None when the game has ended with a Boolean, after which nothing is called.
+
+        A new offer may be used as often as its grade says, or as `uses` does, given its number and its type.
+        """
         stack = position.stack
         if event.kind == "return":
             stack = stack[:-1]
@@ -214,12 +220,13 @@ class Arena:
                 return None
         else:
             stack = (*stack, Debt("function" if event.kind == "function" else "adversary", event.owed))
-        offers = [
-            Offer(leaf, self._machine.scale.grade(leaf.grade) if isinstance(leaf, Graded) else 1)
-            for leaf in leaves(event.type)
-            if isinstance(leaf, Graded | Arrow)
-        ]
-        return position._replace(offers=(*position.offers, *offers), stack=stack)
+        offers = list(position.offers)
+        for leaf in leaves(event.type):
+            if isinstance(leaf, Graded):
+                offers.append(Offer(leaf, uses(len(offers), leaf) if uses else self._machine.scale.grade(leaf.grade)))
+            elif isinstance(leaf, Arrow):
+                offers.append(Offer(leaf, 1))
+        return position._replace(offers=tuple(offers), stack=stack)
 
 
 def _is_value(bang: Value) -> bool:

@@ -16,7 +16,6 @@ from .closure import Induction
 from .failure import Revised, StepFailed
 from .terms.algebra import Algebra
 from .terms.unify import Unifier
-from .terms.words import Kind
 
 __all__ = ["CallBound", "StepFailed", "Term", "prove", "separation"]
 
@@ -90,9 +89,6 @@ def _attempts(
         except Revised:
             continue
         except StepFailed as failure:
-            if choices.blending is Blending.ON:
-                choices.blending = Blending.OFF
-                continue
             first = first or failure
             if not _revise(choices, failure, induction):
                 raise first from None
@@ -105,11 +101,12 @@ def _attempts(
 
 def _revise(choices: Choices, failure: StepFailed, induction: Induction) -> bool:
     """Whether there is another choice to try."""
-    opaque = [atom for atom in failure.tainted.parts if atom.kind is Kind.OPAQUE] if failure.tainted else []
     # Nothing hides behind an unknown function, so the games may as well agree on what goes into it.
-    origins = {induction.origins.get(secret.label) for atom in opaque for secret in atom.parts}
+    origins = {induction.origins.get(secret.label) for atom in failure.unknown for secret in atom.parts}
     if disclosed := {origin for origin in origins if origin and origin not in choices.disclosed}:
         choices.disclosed |= disclosed
+    elif choices.blending is Blending.ON:
+        choices.blending = Blending.OFF
     elif induction.had_choice and choices.preference + 1 < PREFERENCES:
         choices.preference += 1
     elif len(choices.worlds) > 2:

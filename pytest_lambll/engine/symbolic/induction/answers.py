@@ -118,7 +118,9 @@ class Answers:
         parts = secret.parts - {secret}
         inserted = [f.place.key for call, f in case.facts if call == case.call and f.place.ledger.kind == "table"]
         nonces = min((case.normal(key).inputs for key in inserted), key=len, default=frozenset())
-        fresh = any(atom.kind in (Kind.DRAW, Kind.BLEND, Kind.COUNTER) and atom.call == case.call for atom in secret.parts)
+        fresh = any(
+            atom.kind in (Kind.DRAW, Kind.BLEND, Kind.COUNTER) and atom.call == case.call for atom in secret.parts
+        )
         veiled = any(atom.kind is Kind.ENTRY and case.call in atom.calls for atom in parts)
         queries = sum([atom.kind is Kind.QUERY and atom.call == case.call for atom in parts])
         answered = any(atom.kind is Kind.ANSWER and atom.call == case.call for atom in parts)

@@ -1,6 +1,6 @@
 """Sums of hidden values that go by one name, so that a call can hand on what it took from earlier calls.
 
-All that is known of a blend is that it is uniform given the view, and that so is its xor with any one other hidden value.
+All that is known of a blend is that it is uniform given the view, as is its xor with any one other hidden value.
 """
 
 from collections.abc import Callable
@@ -52,17 +52,14 @@ class Blends:
             return [(total, case)]
         total = self._opened(total, {blend: value for blend, value in definitions(case) if blend.call == case.call})
         leads = [atom for atom in total.atoms if atom.kind in SECRETS and self._leads(atom, total, case)]
-        if not leads:
+        if not (leads and _of_whole_values(total)):
             return self._old(total, case)
         lead = max(leads, key=lambda atom: (self._novel(atom, case), atom.call == case.call, atom.depth, atom))
         if self._novel(lead, case):
             return [self._made(total, lead, case)]
         held = list(self._history.holding(lead, case, by_single_calls=True))
-        found = [one for hit in held for one in self._old(total, hit)]
-        if not any(hit.equations is case.equations and hit.instances == case.instances for hit in held):
-            novel = case.beside(held)._replace(novel=(*case.novel, place_of(self._algebra, lead)))
-            found.append(self._made(total, lead, novel))
-        return found
+        novel = case.beside(held)._replace(novel=(*case.novel, place_of(self._algebra, lead)))
+        return [*[one for hit in held for one in self._old(total, hit)], self._made(total, lead, novel)]
 
     def _old(self, total: Word, case: Case) -> Values:
         """Nothing new went into the sum, so the calls in play may have a name for it."""
@@ -121,6 +118,13 @@ def hands_on(record: Record) -> bool:
 def definitions(case: Case) -> list[tuple[Atom, Word]]:
     """The blends of this call and of the calls that happen once, each with its sum."""
     return [_definition(fact, case) for _, fact in case.facts if fact.place.ledger.kind == "blend"]
+
+
+def _of_whole_values(total: Word) -> bool:
+    return all(
+        atom.secret and not atom.operation and atom.width == total.width and stretches == [(0, total.width)]
+        for (atom, _, _), stretches in total.stretches.items()
+    )
 
 
 def _definition(fact: Fact, case: Case) -> tuple[Atom, Word]:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from .accidents import Accident, accidents_in, among_answers
 from .cases import Case, Made
-from .records import Classes, Fact, First, Place, Summary
+from .records import Classes, Fact, First, Place, Summary, held_by, place_of
 from .terms.unify import Unifier
 from .values import mapped
 
@@ -86,12 +86,14 @@ class Consistency:
     def _holds_novel(self, case: Case) -> bool:
         """Whether a call in play holds a secret that no earlier call was taken to hold."""
         novel = {Place(ledger, case.normal(key)) for ledger, key in case.novel}
-        known = [(call, min(classes)) for call, classes in case.instances.items() if novel and len(classes) == 1]
-        return any(
-            Place(ledger, case.normal(self._algebra.instance(key, call))) in novel
-            for call, number in known
-            for ledger, key in self._summary.records[number].held
-        )
+        if not novel:
+            return False
+        single = [fact for call, fact in case.facts if call != case.call]
+        held = [place_of(self._algebra, secret) for secret in held_by(single)]
+        for call, classes in case.instances.items():
+            for ledger, key in self._summary.records[min(classes)].held if len(classes) == 1 else ():
+                held.append(Place(ledger, self._algebra.instance(key, call)))
+        return any(Place(ledger, case.normal(key)) in novel for ledger, key in held)
 
     def _firsts(self, case: Case) -> list[First]:
         firsts = [First(call, fact.place) for call, fact in case.facts if fact.first and call != case.call]

@@ -1,12 +1,8 @@
 """How an attempt at the induction ends without a proof."""
 
-from typing import TYPE_CHECKING
-
 from ....language.errors import NOWHERE, Span
 from ...interface import GaveUp
-
-if TYPE_CHECKING:
-    from .terms.words import Word
+from .terms.words import Atom, Kind, Word
 
 
 class StepFailed(GaveUp):
@@ -15,9 +11,19 @@ class StepFailed(GaveUp):
     `tainted` is a word that nothing could be said of.
     """
 
-    def __init__(self, reason: str, span: Span = NOWHERE, *, tainted: "Word | None" = None) -> None:
+    def __init__(self, reason: str, span: Span = NOWHERE, *, tainted: Word | None = None) -> None:
         super().__init__(reason)
         self.reason, self.span, self.tainted = reason, span, tainted
+
+    @property
+    def unknown(self) -> list[Atom]:
+        """The values in that word of which nothing is known but that they are functions of their arguments."""
+        return [atom for atom in self.tainted.parts if atom.kind is Kind.OPAQUE] if self.tainted else []
+
+    @property
+    def primitives(self) -> set[object]:
+        """The names of those functions."""
+        return {atom.label[0] for atom in self.unknown if isinstance(atom.label, tuple)}
 
     def __str__(self) -> str:
         return self.reason if self.span is NOWHERE else f"{self.reason}, in a call of the oracle at {self.span}"

@@ -7,9 +7,9 @@ from typing import NamedTuple, cast
 from ....language import core
 from ....language.errors import NOWHERE, Span
 from ....language.poly import ONE, ZERO, Poly
-from ....language.types import Arrow, B, Bool, Graded, List, Str, Tensor, Type, is_first_order, leaves
+from ....language.types import Arrow, Bool, Graded, List, Str, Tensor, Type, is_first_order
 from ...interface import Problem
-from ..execution.arena import Arena, Debt, Event, Move, Offer, Position
+from ..execution.arena import MANY, Arena, Event, Move, Position
 from ..execution.control import Control
 from ..execution.state import Closure, Foreign, Items, Thread, Value
 from .accidents import Role
@@ -19,7 +19,6 @@ from .failure import Revised, StepFailed
 from .terms.algebra import Algebra
 from .terms.words import Kind
 
-MANY = -1  # in place of the uses that an oracle has left
 _FOLLOWED = 16
 
 
@@ -54,7 +53,7 @@ class Oracles:
         oracle, repeated = self._number(move, position, replies), self._left(move, position) == MANY
         functions = iter(range(position.foreign, position.foreign + 10_000))
         options = [self._values(type_, Role(oracle, (i,)), call, functions) for i, type_ in enumerate(move.types)]
-        after = self._after(move, position._replace(foreign=next(functions)), repeated)
+        after = self.arena.after(move, position._replace(foreign=next(functions)))
         for values in product(*options):
             yield Query(move, oracle, values, after, repeated)
 
@@ -113,30 +112,14 @@ class Oracles:
                 return [Foreign(next(functions), type_)]
         return [False, True] if isinstance(type_, Bool) else [()]
 
-    def _after(self, move: Move, position: Position, repeated: bool) -> Position:
-        if move.kind == "reply":
-            return position._replace(stack=position.stack[:-1])
-        offers, public = list(position.offers), list(position.public)
-        if move.kind == "call" and not repeated:
-            offers[move.target] = offers[move.target]._replace(uses=offers[move.target].uses - 1)
-        elif move.kind == "public" and not repeated:
-            public[move.target] -= 1
-        stack = (*position.stack, Debt("game", move.result))
-        return position._replace(offers=tuple(offers), public=tuple(public), stack=stack)
-
     def following(self, position: Position, event: Event) -> Position | None:
         """None when the game has ended with a Boolean."""
-        stack = position.stack[:-1] if event.kind == "return" else (*position.stack, Debt("adversary", event.owed))
-        if not stack and self._problem.type == B:
-            return None
-        offers = list(position.offers)
-        for leaf in leaves(event.type):
-            if isinstance(leaf, Graded):
-                followed = (len(offers), leaf) in self._choices.followed
-                offers.append(Offer(leaf, leaf.grade.at(1) if followed else self._uses(leaf.grade, few=True)))
-            elif isinstance(leaf, Arrow):
-                offers.append(Offer(leaf, 1))
-        return position._replace(offers=tuple(offers), stack=stack)
+
+        def uses(number: int, type_: Graded) -> int:
+            followed = (number, type_) in self._choices.followed
+            return type_.grade.at(1) if followed else self._uses(type_.grade, few=True)
+
+        return self.arena.following(position, event, uses)
 
     def require_flat(self, query: Query, events: list[Event]) -> None:
         """A call that is repeated must end, and leave the adversary nothing new to call."""

@@ -31,7 +31,9 @@ class Resolver:
         found = self.spelt_out(word, case)
         if self._blends is None:
             return found
-        return [one for new, after in found for one in (self._blends.named(new, after) if new.blended else [(new, after)])]
+        return [
+            one for new, after in found for one in (self._blends.named(new, after) if new.blended else [(new, after)])
+        ]
 
     def recognised(self, word: Word, case: Case) -> Word:
         return self._blends.recognised(case.normal(word), case) if self._blends else case.normal(word)

@@ -147,7 +147,18 @@ class Unifier:
             options.append((ways, Chance(1, ranks[atom])))
         if options:
             return self._over(word, *min(options, key=lambda option: len(option[0])))
+        if (part := self._beside_counters(word)) is not word:
+            return self._over(word, *self.generic(part, blank.call))
         raise StepFailed("a test depends on secrets in a way that has no bound here", tainted=word)
+
+    def _beside_counters(self, word: Word) -> Word:
+        """The bits that no secret counter stands in. A word is zero only if those are."""
+        part = word
+        for start, end, strands in word.segments:
+            if any(strand.atom.kind is Kind.PLUS and strand.atom.secret for strand in strands):
+                piece = self.algebra.slice(word, start, end)
+                part = self.algebra.xor(part, self.algebra.placed(piece, start, word.width))
+        return part if part.rays else word
 
     def _over(self, word: Word, cases: list[Equations], otherwise: Chance | None) -> Comparison:
         found = [self.compare(word, case) for case in cases]
