@@ -1,4 +1,4 @@
-"""A bound on the advantage for any number of calls, by induction over them. `docs/induction.md` has the argument."""
+"""A bound on the advantage for any number of calls, by induction over them. `docs/rules.md` has the argument."""
 
 import gc
 from collections.abc import Iterator
