@@ -111,6 +111,8 @@ class TermMachine(Control):
                 return algebra.constant(-(name == "ones"), width(call.index))
             case "number", [] if not grows(value := width(call.index)):
                 return algebra.constant(value, width(bits(call.result)))
+            case "number", [] if grows(size := width(bits(call.result))):
+                return algebra.numeral(call.index, size)
             case "bitnot", [x]:
                 return algebra.xor(x, algebra.constant(-1, x.width))
             case "rotl", [x]:
@@ -122,6 +124,8 @@ class TermMachine(Control):
             case "inc", [x]:
                 return algebra.plus(x, 1)
             case "add", [x, y]:
+                if x.atoms and (j := algebra.value(x)) and (i := algebra.value(y)):
+                    return algebra.numeral(i + j, x.width)
                 sums = (algebra.plus(a, k) for a, b in ((x, y), (y, x)) if (k := algebra.number(b)) is not None)
                 return next(sums, None)
             case "bitand" | "bitor" as name, [x, y] if not (x.atoms and y.atoms):

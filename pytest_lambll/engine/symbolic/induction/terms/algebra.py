@@ -4,9 +4,10 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import cast
 
 from .....language import field
+from .....language.poly import Poly
 from ....interface import Budget
 from ...algebra.scale import Scale
-from ...algebra.widths import grows
+from ...algebra.widths import LARGE_N, grows
 from .words import Atom, Kind, Ray, Strand, Word, Words
 
 _SMALL = 64  # A constant of so few bits is a polynomial of constant degree, and multiplies linearly.
@@ -16,6 +17,7 @@ class Algebra(Words):
     def __init__(self, scale: Scale, budget: Budget) -> None:
         super().__init__(scale, budget)
         self.largest_offset = 0  # that was ever added to a counter
+        self._numerals: set[Atom] = set()
         self._renamed: dict[tuple[Word, int], Word] = {}
 
     def times_x(self, word: Word, power: int) -> Word:
@@ -74,6 +76,8 @@ class Algebra(Words):
             return word
         if (number := self.number(word)) is not None:
             return self.constant(number + offset, width)
+        if word.atom in self._numerals:
+            return self.numeral(cast(Poly, self.value(word)) + Poly.of(offset), width)
         start = max([s.end for s in word.segments if any(strand.atom for strand in s.strands)], default=0)
         low = self.number(self.slice(word, start, width)) if start < width else None
         if low is not None and low >= 0 and low + offset >= 0 and (low + offset).bit_length() <= width - start:
@@ -95,9 +99,47 @@ class Algebra(Words):
                 other = self.xor(self.slice(word, shift, shift + atom.width), atom.word)
                 yield shift, self.counted(atom.word), self.counted(other)
 
+    def numeral(self, value: Poly, width: int) -> Word:
+        """The value modulo 2^width. If it grows, so must the width."""
+        if value.is_constant:
+            return self.constant(value.at(0), width)
+        self._numerals.add(atom := self.atom(Kind.NUMERAL, value, width))
+        return atom.word
+
+    def value(self, word: Word) -> Poly | None:
+        """As `number`, and for a numeral too."""
+        if word.atom in self._numerals:
+            return cast(Poly, word.atom.label)
+        return None if (number := self.number(word)) is None else Poly.of(number)
+
+    def _numerals_differ(self, word: Word) -> bool:
+        """Whether it compares a numeral with another number, or has a 1 among the numerals' leading zeros."""
+        for (atom, power, shift), stretches in word.stretches.items():
+            if atom in self._numerals and not power and (shift, shift + atom.width) in stretches:
+                other = self.value(self.xor(self.slice(word, shift, shift + atom.width), atom.word))
+                if other is not None and self._fits(cast(Poly, atom.label) - other, atom.width):
+                    return True
+        for start, _, strands in word.segments:
+            others = strands - {self.ones}
+            if self.ones in strands and all(s.atom in self._numerals and not s.power for s in others):
+                after = [(cast(Poly, s.atom.label), s.atom.width + s.shift - start - 1) for s in others]
+                if all(self._fits(value, bits) for value, bits in after):
+                    return True
+        return False
+
+    def _fits(self, value: Poly, bits: int) -> bool:
+        """Whether 0 < |value| < 2^bits for large n, noting the n from which that is so."""
+        total, degree = sum(map(abs, value.coefficients)), value.degree
+        if not (grows(bits) and 0 < total < 1 << _SMALL):
+            return False
+        self.scale.require(abs(value.at(LARGE_N)), 1)
+        # |value| ≤ total · n^degree, and log n ≤ t + n/2^t. So if 2^t > 2 · degree, log n^degree < degree · t + n/2.
+        self.scale.require(2 * bits - LARGE_N, 2 * (total.bit_length() + degree * (2 * degree).bit_length()))
+        return True
+
     def never_zero(self, word: Word) -> bool:
         """Whether a bit of it is 1, or it compares x + i with x + j."""
-        if word.never_zero:
+        if word.never_zero or (not word.atoms.isdisjoint(self._numerals) and self._numerals_differ(word)):
             return True
         for _, (x, i), (y, j) in self.sums(word):
             if x is y and i != j:

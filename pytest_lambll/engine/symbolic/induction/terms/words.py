@@ -27,12 +27,13 @@ class Kind(Enum):
     PLUS = auto()  # a word plus a constant, modulo 2^width
     PRODUCT = auto()  # in the field
     JOINED = auto()  # a word made of pieces, as one element of the field
+    NUMERAL = auto()  # a polynomial in n, such as a length in bits, in a string that grows too
     OPAQUE = auto()  # any other function of words
 
 
 VARIABLES = frozenset({Kind.QUERY, Kind.ANSWER, Kind.COUNTER})
 SECRETS = frozenset({Kind.DRAW, Kind.ENTRY})
-OPERATIONS = frozenset({Kind.PLUS, Kind.PRODUCT, Kind.JOINED, Kind.OPAQUE})
+OPERATIONS = frozenset({Kind.PLUS, Kind.PRODUCT, Kind.JOINED, Kind.NUMERAL, Kind.OPAQUE})
 
 
 class Atom(int):
