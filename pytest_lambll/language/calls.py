@@ -1,21 +1,21 @@
 """Elaborating names and calls: of functions, primitives, tables, and ideal and abstract functions."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from . import core
 from . import syntax as s
 from .derived import DERIVED, Derived
-from .errors import LambllError, Source, Span
+from .errors import NOWHERE, LambllError, Source, Span
 from .mismatch import mend_operands
 from .namespace import Entity, Namespace, describe
 from .parser import parse_term
 from .poly import Poly
 from .primitives import BUILT_INS, Misapplied, Symbol
-from .rewrite import rewrite
+from .rewrite import placed
 from .typed import Operands, Typed, tuple_of
-from .types import Arrow, B, Graded, Str, U, tensor
+from .types import Arrow, B, Graded, Str, Type, U, tensor
 
 if TYPE_CHECKING:
     from .elaborate import Elaborator
@@ -153,24 +153,28 @@ def _call_derived(
     checker: "Elaborator", derived: Derived, length: Poly | None, operands: Operands, span: Span
 ) -> Typed:
     text, index = derived.define(length, operands.types, checker.names.least_n)
-    names, argument = Namespace(BUILT_INS), tensor(operands.types)
-    names.least_n = checker.names.least_n
-    pattern = s.TuplePattern(span, (s.Binder(span, "a"), s.Binder(span, "b")))
+    argument = tensor(operands.types)
+    new_checker: Callable[..., Elaborator] = type(checker)
     try:
-        name, body = type(checker)(names, {}).under(
-            pattern if derived.arity == 2 else pattern.parts[0], argument, _parsed(text), None
-        )
+        function, result = _defined(new_checker, text, derived.arity, argument, checker.names.least_n)
     except LambllError as error:  # A limit was passed, and the place to show is the call.
         raise LambllError(error.message, span) from None
-    function = rewrite(core.Return(core.Lam(name, argument, body.term)), lambda node: replace(node, span=span))
     title = f"{derived.name}[{index}]" if index else derived.name
-    definition = core.Named(title, Arrow(argument, body.type), function, built_in=True, span=span)
-    return operands.around(core.App(definition, tuple_of(operands.values, span), argument, span=span), body.type)
+    definition = core.Named(title, Arrow(argument, result), placed(function, span), built_in=True, span=span)
+    return operands.around(core.App(definition, tuple_of(operands.values, span), argument, span=span), result)
 
 
 @lru_cache(maxsize=256)
-def _parsed(definition: str) -> s.Term:
-    return parse_term(Source("", definition))
+def _defined(
+    new_checker: Callable[..., "Elaborator"], text: str, arity: int, argument: Type, least_n: int
+) -> tuple[core.Term, Type]:
+    """A built-in's definition as a function, and the type of its result."""
+    names = Namespace(BUILT_INS)
+    names.least_n = least_n
+    pattern = s.TuplePattern(NOWHERE, (s.Binder(NOWHERE, "a"), s.Binder(NOWHERE, "b")))
+    written = parse_term(Source("", text))
+    name, body = new_checker(names, {}).under(pattern if arity == 2 else pattern.parts[0], argument, written, None)
+    return core.Return(core.Lam(name, argument, body.term)), body.type
 
 
 def _call_table(checker: "Elaborator", table: core.Table, method: tuple[str, ...], term: s.Apply) -> Typed:

@@ -5,7 +5,7 @@ Each node knows its free variables, the declarations that it mentions and its si
 """
 
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal, TypeAlias, TypeVar
+from typing import Any, ClassVar, Literal, TypeAlias, TypeVar
 
 from .errors import NOWHERE, Span
 from .poly import Poly
@@ -62,10 +62,13 @@ Cell: TypeAlias = Ref | Table | Ideal
 Member = TypeVar("Member")
 
 
+_NOTHING: frozenset[Any] = frozenset()
+
+
 def _union(one: frozenset[Member], other: frozenset[Member]) -> frozenset[Member]:
     """Nodes share their sets where they can, since those are most of a large term's memory."""
     small, large = (one, other) if len(one) < len(other) else (other, one)
-    return large if small <= large else large | small
+    return large if small is large or small <= large else large | small
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,19 +83,29 @@ class Node:
     BINDERS: ClassVar[tuple[str, ...]] = ()  # the fields that name the variables bound in `body`
 
     def __post_init__(self) -> None:
-        free: frozenset[str] = frozenset([self.name] if isinstance(self, Var) else [])
-        mentions: frozenset[Declared] = frozenset()
-        size = depth = 0
-        for name, part in self.parts().items():
-            for child in part if isinstance(part, tuple) else (part,):
-                if isinstance(child, Declared):
-                    mentions |= {child}
-                elif isinstance(child, Node):
-                    own = child.free.difference(self.bound_names()) if name == "body" else child.free
-                    free = _union(free, own)
-                    mentions = _union(mentions, child.mentions)
-                    size, depth = size + child.size, max(depth, child.depth)
-        self.__dict__.update(free=free, mentions=mentions, size=size + 1, depth=depth + 1)
+        fields, size, depth = self.__dict__, 0, 0
+        free = mentions = _NOTHING
+        names: tuple[str, ...] = self.__match_args__
+        for name in names:
+            if isinstance(part := fields[name], Node):
+                own = part.free
+                if own and name == "body" and not own.isdisjoint(bound := self.bound_names()):
+                    own = own.difference(bound)
+                if own:
+                    free = _union(free, own) if free else own
+                if part.mentions:
+                    mentions = _union(mentions, part.mentions) if mentions else part.mentions
+                size += part.size
+                depth = part.depth if part.depth > depth else depth
+            elif isinstance(part, Declared):
+                mentions |= {part}
+            elif isinstance(part, tuple) and part and isinstance(part[0], Node):
+                # All at once, since a list may be long.
+                free = free.union(*[child.free for child in part])
+                mentions = _NOTHING.union(mentions, *[child.mentions for child in part]) or _NOTHING
+                size += sum([child.size for child in part])
+                depth = max(depth, *[child.depth for child in part])
+        fields["free"], fields["mentions"], fields["size"], fields["depth"] = free, mentions, size + 1, depth + 1
 
     def parts(self) -> dict[str, object]:
         """The constructor's positional arguments, by name."""
@@ -118,6 +131,9 @@ class Var(Node):
     """Names that the elaborator makes up start with `%`. An inner binder may shadow an outer one."""
 
     name: str
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(free=frozenset((self.name,)), mentions=_NOTHING, size=1, depth=1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -48,34 +48,37 @@ class Elaborator:
     def infer(self, term: s.Term, hint: Type | None = None) -> Typed:
         """`hint` settles only the type of an `if` whose branches have grades that cannot be compared."""
         typed = self._infer(term, hint)
-        if typed.term.size > limits.TERM_SIZE or typed.term.depth > 3 * limits.NESTING:
+        # Every node keeps the set of names that it uses, so this is the room that the file's terms take.
+        self._count(typed.term.size, typed.term.depth, len(typed.term.free) + len(typed.term.mentions), term.span)
+        self.names.limited(typed.type, term.span)
+        return typed
+
+    def _count(self, size: int, depth: int, in_use: int, span: Span) -> None:
+        if size > limits.TERM_SIZE or depth > 3 * limits.NESTING:
             raise LambllError(
                 f"with its definitions put in place, this is past the limit of {limits.TERM_SIZE:,} nodes"
                 f" or {3 * limits.NESTING:,} levels",
-                term.span,
+                span,
                 "repeat work with `loop`",
             )
-        # Every node keeps the set of names that it uses, so this is the room that the file's terms take.
-        self.names.in_use += len(typed.term.free) + len(typed.term.mentions)
+        self.names.in_use += in_use
         if self.names.in_use > limits.NAMES_IN_USE:
             raise LambllError(
                 f"too many names are in use at once: summed over all terms, the limit is {limits.NAMES_IN_USE:,}",
-                term.span,
+                span,
                 "use each variable soon after its `let`, or repeat work with `loop`",
             )
-        self.names.limited(typed.type, term.span)
-        return typed
 
     def _infer(self, term: s.Term, hint: Type | None) -> Typed:
         span = term.span
         match term:
+            case s.Name():
+                return calls.named(self, term)
             case s.Truth(_, truth):
                 return Typed(core.Return(core.TRUE if truth else core.FALSE, span=span), B)
             case s.Bits(_, digits):
                 string = Str(Poly.of(len(digits)))
                 return Typed(core.Return(core.Const(int(digits, 2), string), span=span), string)
-            case s.Name():
-                return calls.named(self, term)
             case s.Numeral():
                 return calls.numeral(self, term)
             case s.Items():
@@ -269,7 +272,17 @@ class Elaborator:
         return operands.around(core.Split(last, collected, whole, core.Var(both), result, span=span), results)
 
     def _items(self, term: s.Items) -> Typed:
-        operands = self.operands(term.parts)
+        # A list can be long, so the `let`s of its elements are counted before they are built.
+        operands, size = Operands(), 0
+        for part in term.parts:
+            self.add(operands, typed := self._positive(part))
+            size += typed.term.size - 1
+            self._count(size, 0, 0 if isinstance(typed.term, core.Return) else len(operands.lets), term.span)
+        later: set[object] = {name for value in operands.values for name in value.free}
+        later.difference_update(name for name, _ in operands.lets)
+        for _, typed in reversed(operands.lets):
+            later.update(typed.term.free, typed.term.mentions)
+            self._count(0, 0, len(later), term.span)
         element = operands.types[0] if term.parts else U
         for part, type_ in zip(term.parts, operands.types, strict=True):
             element = common_type(element, type_, self.names.least_n) or element

@@ -1,8 +1,11 @@
 """Places in users' files, and errors that point at them."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cached_property
 
 _SHOWN_COLUMNS = 160
 _SHOWN_LINES = 8
@@ -21,8 +24,12 @@ class Source:
     def span(self) -> "Span":
         return Span(self, 0, len(self.text))
 
+    @cached_property
+    def line_feeds(self) -> list[int]:
+        return [found.start() for found in re.finditer("\n", self.text)]
 
-@dataclass(frozen=True)
+
+@dataclass(slots=True, unsafe_hash=True)  # Not frozen, which is slower: there is one for every token.
 class Span:
     """The characters from `start` up to `end`."""
 
@@ -32,7 +39,7 @@ class Span:
 
     @property
     def line(self) -> int:
-        return self.source.line + self.source.text.count("\n", 0, self.start)
+        return self.source.line + bisect_left(self.source.line_feeds, self.start)
 
     @property
     def column(self) -> int:

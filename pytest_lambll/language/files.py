@@ -62,6 +62,8 @@ def _decode(data: bytes) -> str:
     for zeros, encoding in ((data[1::2], "utf-16-le"), (data[::2], "utf-16-be")):
         if zeros.count(0) * 2 > len(zeros):
             return data.decode(encoding)
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
     # Line by line, since one pasted Windows comment must not garble the UTF-8 around it.
     return "".join(_decode_line(line) for line in data.splitlines(keepends=True))
 

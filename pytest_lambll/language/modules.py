@@ -1,12 +1,15 @@
 """Loading files: declarations, imports, and one instance for each choice of bindings."""
 
 from collections.abc import Mapping
+from copy import copy
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from . import core, limits
 from . import syntax as s
+from .collector import uncollected
 from .derived import DERIVED
 from .errors import LambllError, Source, Span, nearest
 from .files import in_library, locate, read_source, shown_path
@@ -18,6 +21,10 @@ from .scope import Module, as_source
 from .types import Str, Tensor, Type, has_lists, is_first_order
 
 Bindings: TypeAlias = Mapping[str, Module | Poly]
+
+
+class _TooManyImports(LambllError):
+    pass
 
 
 class Loader:
@@ -33,6 +40,7 @@ class Loader:
         self._loading: list[Path] = []
         self._imported = 0  # instances
         self._order = count()
+        self._imports_only = False
 
     def replaceable(self, path: Path, asked_at: Span | None = None) -> dict[str, Literal["import", "param"]]:
         """The names that `with` may replace in a file."""
@@ -47,9 +55,11 @@ class Loader:
         if path in self._loading:
             cycle = " → ".join(shown_path(step) for step in [*self._loading[self._loading.index(path) :], path])
             raise LambllError(f"the imports form a cycle: {cycle}", span, "move what they share to a file of its own")
+        if not (self._loading or self._imports_only):
+            self._count_instances(path, bindings, span)
         self._imported += bool(self._loading)
         if len(self._loading) >= limits.IMPORT_DEPTH or self._imported > limits.MODULE_INSTANCES:
-            raise LambllError(
+            raise _TooManyImports(
                 f"the imports are past the limit of {limits.IMPORT_DEPTH} levels"
                 f" or {limits.MODULE_INSTANCES:,} instances",
                 span,
@@ -64,6 +74,17 @@ class Loader:
         module = self._instances.setdefault((path, frozenset(settled.items())), module)
         self._instances[path, frozenset(bindings.items())] = module
         return module
+
+    def _count_instances(self, path: Path, bindings: Bindings, span: Span) -> None:
+        """Follow the imports and params alone, so that too many instances are refused before each is checked."""
+        trial = copy(self)
+        trial._instances, trial._imports_only = dict(self._instances), True
+        try:
+            trial.load(path, bindings, span)
+        except _TooManyImports:
+            raise
+        except LambllError:
+            pass  # The real load finds this, or an earlier fault.
 
     def load_text(self, text: str | Source, bindings: Bindings | None = None) -> Module:
         source = as_source(text)
@@ -94,8 +115,9 @@ class Loader:
         return module
 
     @limits.deep_recursion()
+    @uncollected()
     def _declare(self, module: Module, source: Source, folder: Path, bindings: Bindings) -> None:
-        declarations = parse_file(source)
+        declarations = _heading(source) if self._imports_only else parse_file(source)
         for declaration in declarations:
             name, span = declaration.name, declaration.span
             if isinstance(declaration, s.Floor):
@@ -191,8 +213,13 @@ def _raise_floor(module: Module, declaration: s.Floor) -> None:
     module.least_n = max(module.least_n, least.at(1))
 
 
+@lru_cache(maxsize=64)
+def _heading(source: Source) -> list[s.Declaration]:
+    return [d for d in parse_file(source) if isinstance(d, s.Import | s.Param | s.Floor)]
+
+
 def _replaceable(source: Source) -> dict[str, Literal["import", "param"]]:
-    found = (d for d in parse_file(source) if isinstance(d, s.Import | s.Param))
+    found = (d for d in _heading(source) if isinstance(d, s.Import | s.Param))
     return {d.name: "import" if isinstance(d, s.Import) else "param" for d in found}
 
 

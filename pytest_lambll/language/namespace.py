@@ -9,7 +9,7 @@ from .derived import DERIVED
 from .errors import LambllError, Span, nearest
 from .poly import ONE, N, Poly
 from .primitives import Symbol
-from .types import Arrow, B, Graded, List, Str, Tensor, Type, U, is_first_order
+from .types import Arrow, B, Graded, Ground, List, Str, Tensor, Type, U, is_first_order
 
 Entity: TypeAlias = "Namespace | Poly | Type | core.Declared | core.Named"
 
@@ -38,6 +38,7 @@ class Namespace:
         self.least_n = 1  # the file is about no smaller n
         self.in_use = 0  # counts towards `limits.NAMES_IN_USE`
         self.pending: dict[str, Span] = {}  # names that the file has yet to declare
+        self._written: dict[tuple[str, int], Type] = {}  # string types by their text, and the least n
         self._measured: dict[int, tuple[Type, int, int]] = {}
 
     def find(self, path: s.Path) -> tuple[Entity, tuple[str, ...]]:
@@ -98,10 +99,8 @@ class Namespace:
                 value = self._evaluate(left) * self._evaluate(right)
             case s.Power(_, base, exponent):
                 value, factor = ONE, self._evaluate(base)
-                if factor.is_constant and factor.height <= 1:  # Its powers repeat, and never pass a limit.
-                    exponent = min(exponent, 2 + exponent % 2)
-                for _ in range(exponent):
-                    value = _within_limits(value * factor, poly.span)
+                for digit in f"{exponent:b}":
+                    value = _within_limits(value * value * factor if digit == "1" else value * value, poly.span)
         return _within_limits(value, poly.span)
 
     def resolve_size(self, poly: s.Poly, what: str, least: int = 1) -> Poly:
@@ -122,7 +121,9 @@ class Namespace:
             case s.Name(_, s.Path(_, ("S",)), index):
                 if index is None:
                     raise LambllError("a string type needs a length", type_.span, "write `S[n]`")
-                result = Str(self.resolve_size(index, "a length"))
+                if (key := (index.span.text, self.least_n)) not in self._written:
+                    self._written[key] = self.limited(Str(self.resolve_size(index, "a length")), type_.span)
+                return self._written[key]
             case s.ListType(_, path, bound, element):
                 if str(path) != "List":
                     hint = "join the parts of a tuple with `*`; a list is written `List[p] A`"
@@ -158,11 +159,13 @@ class Namespace:
 
     def limited(self, type_: Type, span: Span) -> Type:
         """The type, once it is known to be small enough to compare and print."""
-        if (
-            isinstance(type_, Str)
-            and _within_limits(type_.length, span, size=True).at(self.least_n) > limits.STRING_BITS
-        ):
-            raise LambllError(f"this string is longer than the limit of {limits.STRING_BITS:,} bits", span)
+        if isinstance(type_, Str):
+            if type_.length is N:
+                return type_
+            if _within_limits(type_.length, span, size=True).at(self.least_n) > limits.STRING_BITS:
+                raise LambllError(f"this string is longer than the limit of {limits.STRING_BITS:,} bits", span)
+        if isinstance(type_, Ground):
+            return type_
         size, depth = self._measure(type_)
         if size > limits.TYPE_SIZE or depth > limits.TYPE_DEPTH:
             raise LambllError(
@@ -172,16 +175,16 @@ class Namespace:
 
     def _measure(self, type_: Type) -> tuple[int, int]:
         # By identity, since doubling a pair thirty times shares what would be a billion parts.
-        match type_:
-            case Tensor(one, other) | Arrow(one, other):
-                parts = [one, other]
-            case Graded(_, one) | List(_, one):
-                parts = [one]
-            case _:
-                return 1, 1
+        if isinstance(type_, Ground):
+            return 1, 1
         if id(type_) not in self._measured:
-            sizes, depths = zip(*[self._measure(part) for part in parts], strict=True)
-            self._measured[id(type_)] = type_, 1 + sum(sizes), 1 + max(depths)
+            match type_:
+                case Tensor(one, other) | Arrow(one, other):
+                    (size, depth), (more, deeper) = self._measure(one), self._measure(other)
+                    size, depth = size + more, max(depth, deeper)
+                case Graded(_, one) | List(_, one):
+                    size, depth = self._measure(one)
+            self._measured[id(type_)] = type_, 1 + size, 1 + depth
         return self._measured[id(type_)][1:]
 
 

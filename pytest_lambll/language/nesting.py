@@ -1,16 +1,13 @@
-"""Refusing text that is nested too deeply as soon as that shows, since the parser is slow to get through all of it."""
+"""Refusing text that is nested too deeply as soon as that shows."""
 
 import re
-from typing import Any
-
-from lark import Token, Tree
 
 from . import limits
 from .errors import LambllError, Source, Span
 
 _BRACKETS = re.compile(r'#.*|".*?"|[][(),]')
 # While one of these waits on the parser's stack, all that is read lies a level below it.
-_OPENERS = {
+OPENERS = {
     "LET",
     "IF",
     "FUN",
@@ -25,10 +22,6 @@ _OPENERS = {
     "_LOLLIPOP",
     "_TIMES",
 }
-
-
-class TooDeep(Exception):
-    """At the token in hand."""
 
 
 def too_deep(span: Span) -> LambllError:
@@ -54,31 +47,3 @@ def check_parentheses(source: Source) -> None:
             if commas[-1] > 2 * limits.TYPE_DEPTH:  # `insert` takes a key's components and a value's.
                 message = f"this tuple is past the limit of {limits.TYPE_DEPTH} levels"
                 raise LambllError(message, Span(source, *found.span()), "use a list")
-
-
-class MeasuredTree(Tree[Token]):
-    """Notices what nests to the left, such as a chain of `^`: that is built as it is read."""
-
-    def __init__(self, data: str, children: list[Any], meta: Any = None) -> None:
-        super().__init__(data, children, meta)
-        if not data.startswith("_"):  # Lark's own rules for repetition leave no level.
-            self.height: int = 1 + max([getattr(child, "height", 0) for child in children], default=0)
-            if self.height > limits.NESTING + 2:
-                raise TooDeep
-
-
-class OpenConstructs:
-    """Notices what nests to the right, such as a chain of `let`s: that waits on the parser's stack."""
-
-    def __init__(self, stack: list[Any]) -> None:
-        self._stack = stack
-        self._open: list[tuple[int, Token]] = []
-
-    def shifted(self, token: Token) -> None:
-        if token.type in _OPENERS:
-            top, waiting = len(self._stack) - 1, self._open
-            while waiting and (waiting[-1][0] >= top or self._stack[waiting[-1][0]] is not waiting[-1][1]):
-                waiting.pop()
-            waiting.append((top, token))
-            if len(waiting) > limits.NESTING + 1:
-                raise TooDeep

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import accumulate, pairwise, starmap, zip_longest
 from math import comb
 from operator import add, sub
 from typing import TypeAlias
@@ -56,12 +56,15 @@ class Poly:
     @property
     def degree(self) -> int:
         """In n and the variables together."""
-        return max(len(self.plain) - 1, 0, *(len(names) + factor.degree for names, factor in self.mixed))
+        if not self.mixed:
+            return len(self.plain) - 1 if self.plain else 0
+        return max(len(self.plain) - 1, *(len(names) + factor.degree for names, factor in self.mixed))
 
     @property
     def height(self) -> int:
         """The largest coefficient, whatever its sign."""
-        return max((*map(abs, self.plain), *(factor.height for _, factor in self.mixed)), default=0)
+        own = max(map(abs, self.plain)) if self.plain else 0
+        return max(own, *(factor.height for _, factor in self.mixed)) if self.mixed else own
 
     @property
     def is_constant(self) -> bool:
@@ -75,11 +78,13 @@ class Poly:
 
     def _termwise(self, other: "Poly", operation: Callable[[int, int], int]) -> "Poly":
         if not (self.mixed or other.mixed):
-            return Poly.of(*[operation(a, b) for a, b in zip_longest(self.plain, other.plain, fillvalue=0)])
+            return Poly.of(*starmap(operation, zip_longest(self.plain, other.plain, fillvalue=0)))
         ours, theirs = self.monomials, other.monomials
         return Poly._from({m: ours.get(m, ZERO)._termwise(theirs.get(m, ZERO), operation) for m in ours | theirs})
 
     def __add__(self, other: "Poly") -> "Poly":
+        if other is ZERO or self is ZERO:
+            return self if other is ZERO else other
         return self._termwise(other, add)
 
     def __sub__(self, other: "Poly") -> "Poly":
@@ -95,7 +100,7 @@ class Poly:
             return Poly._from(monomials)
         product = [0] * (len(self.plain) + len(other.plain))
         for i, a in enumerate(self.plain):
-            for j, b in enumerate(other.plain):
+            for j, b in enumerate(other.plain if a else ()):
                 product[i + j] += a * b
         return Poly.of(*product)
 
@@ -138,7 +143,8 @@ class Poly:
             shifted = self.substitute({name: Poly.variable(name) + ONE for name in self.variables})
             starts = [factor.nonnegative_from() or 0 for factor in shifted.monomials.values()]
             return max(starts) if all(starts) else None
-        if all(coefficient >= 0 for coefficient in self.coefficients):
+        # By Abel's summation, since the powers of n do not decrease.
+        if min(accumulate(reversed(self.coefficients)), default=0) >= 0:
             return 1
         if self.coefficients[-1] < 0:
             return None

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from . import core
+from .errors import Span
 from .limits import deep_recursion
 
 _Node = TypeVar("_Node", bound=core.Node)
@@ -37,6 +38,23 @@ def rewrite(term: _Node, rule: Callable[[core.Node], core.Node]) -> _Node:
 
     with deep_recursion():
         return cast(_Node, visit(term))
+
+
+@deep_recursion()
+def placed(term: _Node, span: Span) -> _Node:
+    """A copy with every node at `span`. What a node knows of its subterms stays true, so it is not worked out again."""
+
+    def copied(node: Any) -> Any:
+        copy = object.__new__(type(node))
+        (fields := copy.__dict__).update(node.__dict__, span=span)
+        for name in node.__match_args__:
+            if isinstance(part := fields[name], core.Node):
+                fields[name] = copied(part)
+            elif isinstance(part, tuple):
+                fields[name] = tuple([copied(item) if isinstance(item, core.Node) else item for item in part])
+        return copy
+
+    return cast(_Node, copied(term))
 
 
 def substitute(term: _Node, name: str, value: core.Value) -> _Node:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 
 from . import core, limits
 from . import syntax as s
+from .collector import uncollected
 from .elaborate import Elaborator
 from .errors import Source
 from .grades import check_grades
@@ -60,6 +61,7 @@ class Module(Namespace):
                         pending.append((f"{prefix}{name}.", entity))
         return paths
 
+    @uncollected()
     def term(
         self, text: str | Source, variables: Mapping[str, Type] | None = None, expected: Type | None = None
     ) -> Typed:

@@ -1,4 +1,7 @@
-"""The surface syntax, as written: nothing is resolved or checked."""
+"""The surface syntax, as written: nothing is resolved or checked.
+
+Nothing changes a node. They are not frozen only because that makes them three times as slow to build.
+"""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -6,12 +9,12 @@ from typing import TypeAlias
 from .errors import Span
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Syntax:
     span: Span
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Path(Syntax):
     parts: tuple[str, ...]
 
@@ -19,30 +22,30 @@ class Path(Syntax):
         return ".".join(self.parts)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Number(Syntax):
     value: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Sum(Syntax):
     left: "Poly"
     right: "Poly"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Difference(Syntax):
     left: "Poly"
     right: "Poly"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Product(Syntax):
     left: "Poly"
     right: "Poly"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Power(Syntax):
     base: "Poly"
     exponent: int
@@ -51,7 +54,7 @@ class Power(Syntax):
 Poly: TypeAlias = Path | Number | Sum | Difference | Product | Power
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Name(Syntax):
     """A name with an optional index, as a term (`random[2n]`) or as a type (`S[n]`)."""
 
@@ -59,7 +62,7 @@ class Name(Syntax):
     index: Poly | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Numeral(Syntax):
     """`number[length, value]`."""
 
@@ -68,26 +71,26 @@ class Numeral(Syntax):
     value: Poly
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class ListType(Syntax):
     path: Path
     bound: Poly
     element: "Type"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Tensor(Syntax):
     left: "Type"
     right: "Type"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Arrow(Syntax):
     argument: "Type"
     result: "Type"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Graded(Syntax):
     grade: Poly | None
     body: "Type"
@@ -96,12 +99,12 @@ class Graded(Syntax):
 Type: TypeAlias = Name | ListType | Tensor | Arrow | Graded
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Binder(Syntax):
     name: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class TuplePattern(Syntax):
     parts: "tuple[Pattern, ...]"
 
@@ -115,35 +118,35 @@ def binders(pattern: Pattern | None) -> list[Binder]:
     return [pattern] if pattern else []
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Bits(Syntax):
     digits: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Truth(Syntax):
     value: bool
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Tuple(Syntax):
     """With no parts it is `()`."""
 
     parts: "tuple[Term, ...]"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Items(Syntax):
     parts: "tuple[Term, ...]"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Apply(Syntax):
     function: "Term"
     arguments: "tuple[Term, ...]"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Operator(Syntax):
     """An infix built-in. It names the built-in even where a declaration has taken the name."""
 
@@ -152,7 +155,7 @@ class Operator(Syntax):
     right: "Term"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class If(Syntax):
     """Also what `and`, `or` and `not` stand for."""
 
@@ -161,27 +164,27 @@ class If(Syntax):
     otherwise: "Term"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Let(Syntax):
     pattern: Pattern
     bound: "Term"
     body: "Term"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Sequence(Syntax):
     first: "Term"
     then: "Term"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Fun(Syntax):
     parameters: tuple[tuple[Binder, Type], ...]
     result: Type | None
     body: "Term"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Loop(Syntax):
     count: Poly
     pattern: Pattern
@@ -189,7 +192,7 @@ class Loop(Syntax):
     body: "Term"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Fold(Syntax):
     """`for`, which `collects` a list and may do without a state, or `loop … in`."""
 
@@ -201,18 +204,18 @@ class Fold(Syntax):
     body: "Term"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Bang(Syntax):
     grade: Poly | None
     body: "Term"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Get(Syntax):
     ref: Path
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Set(Syntax):
     ref: Path
     value: "Term"
@@ -239,44 +242,44 @@ Term: TypeAlias = (
 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Declaration(Syntax):
     """`span` is that of the name."""
 
     name: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Import(Declaration):
     path: str
     path_span: Span
     bindings: tuple[tuple[Binder, Poly], ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Param(Declaration):
     default: Poly
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Floor(Declaration):
     """`param n >= least`."""
 
     least: Poly
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Alias(Declaration):
     type: Type
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Ref(Declaration):
     type: Type
     initialiser: Term | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Mapping(Declaration):
     """`kind` is "table", "ideal" or "abstract"."""
 
@@ -287,7 +290,7 @@ class Mapping(Declaration):
     public: Poly | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Def(Declaration):
     """With parameters, `body` is a `Fun` that holds them and the result's type."""
 

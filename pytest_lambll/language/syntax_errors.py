@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from lark import Lark, UnexpectedToken
+from lark import Lark
 
 from .errors import LambllError, Source, Span
 
@@ -38,26 +38,25 @@ def unexpected_character(source: Source, at: int) -> LambllError:
     return LambllError(f"unexpected character {shown}", Span(source, at, at + 1), _CHARACTERS.get(character, ""))
 
 
-def explain(error: UnexpectedToken, source: Source, parser: Lark) -> LambllError:
-    token, expected = error.token, error.accepts or error.expected
-    span = Span(source, token.start_pos or 0, token.end_pos or 0)
-    before_operand = [getattr(item, "type", "") for item in error.state.value_stack[-2:-1]]
-    if token.type == "SEMICOLON" and before_operand in (["ELSE"], ["BANG"], ["RSQB"], ["RETURN"]):
+def explain(kind: str, span: Span, expected: set[str], stack: list[str], parser: Lark) -> LambllError:
+    """Of a token that cannot follow the symbols on the parser's stack."""
+    token = "" if kind == "$END" else span.text
+    if kind == "SEMICOLON" and stack[-2:-1] in (["ELSE"], ["BANG"], ["RSQB"], ["RETURN"]):
         return LambllError(
             "it is unclear whether what follows `;` is inside the `else` (or the `!` or `return`) before it",
             span,
             "add parentheses: `(if a then b else c); d` or `if a then b else (c; d)`",
         )
-    found = "the text ends too soon" if token.type == "$END" else f"unexpected `{token[:40]}`"
-    if [getattr(item, "type", "") for item in error.state.value_stack[-1:]] == ["PUBLIC"]:
+    found = "the text ends too soon" if kind == "$END" else f"unexpected `{token[:40]}`"
+    if stack[-1:] == ["PUBLIC"]:
         return LambllError(found, span, "say how often the adversary may call it: `public[1] ideal …`")
-    if token.type in _OPENERS and "BITS" in expected:
+    if kind in _OPENERS and "BITS" in expected:
         return LambllError(found, span, f"put parentheses around a `{token}` that is an operand")
-    if "NAME" in expected and token.isalpha() and "BITS" not in expected and token.type != "NAME":
+    if "NAME" in expected and token.isalpha() and "BITS" not in expected and kind != "NAME":
         return LambllError(found, span, f"`{token}` is a keyword, so it cannot be a name")
-    if token.type == "INT" and "BITS" in expected:
+    if kind == "INT" and "BITS" in expected:
         return LambllError(found, span, "terms have no numbers: write `true` or `false`, bits as `0b01`, or `zeros`")
-    if token.type == "MINUS":
+    if kind == "MINUS":
         return LambllError(
             found, span, "only polynomials subtract; the arrows are `-o` (types) and `->` (`fun` and declarations)"
         )
@@ -65,7 +64,7 @@ def explain(error: UnexpectedToken, source: Source, parser: Lark) -> LambllError
         return LambllError(found, span, "write `^` for xor, `||` to concatenate, and `add(x, y)` for a sum")
     if "BITS" in expected:
         return LambllError(found, span, "expected a term")
-    if token.type == "EQUAL" and "OR" in expected:
+    if kind == "EQUAL" and "OR" in expected:
         return LambllError(found, span, "compare with `==`")
     if "OR" in expected and (closer := next((hint for name, hint in _CLOSERS.items() if name in expected), None)):
         return LambllError(found, span, closer)

@@ -7,7 +7,7 @@ from .errors import Span
 from .types import Type
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Typed:
     term: core.Term
     type: Type

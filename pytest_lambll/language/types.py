@@ -131,6 +131,8 @@ def bits(type_: Type) -> Poly:
 
 def is_subtype(given: Type, wanted: Type, least_n: int = 1) -> bool:
     """A larger grade may stand for a smaller, and a shorter list for a longer; arrows reverse this in the argument."""
+    if given is wanted:
+        return True
     match given, wanted:
         case Tensor(a, b), Tensor(c, d):
             return is_subtype(a, c, least_n) and is_subtype(b, d, least_n)
@@ -146,6 +148,8 @@ def is_subtype(given: Type, wanted: Type, least_n: int = 1) -> bool:
 
 def common_type(one: Type, other: Type, least_n: int = 1, *, above: bool = True) -> Type | None:
     """The least type that both may stand for (or, with `above` off, the greatest that may stand for both)."""
+    if one is other:
+        return one
     match one, other:
         case Tensor(a, b), Tensor(c, d):
             left, right = common_type(a, c, least_n, above=above), common_type(b, d, least_n, above=above)

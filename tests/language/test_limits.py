@@ -1,5 +1,6 @@
 """Large programs work, those past a limit are refused, and nothing crashes the reader."""
 
+import gc
 import random
 import re
 from fractions import Fraction
@@ -13,6 +14,7 @@ from pytest_lambll.engine.interface import Budget, Plan, pose
 from pytest_lambll.language import limits
 from pytest_lambll.language.errors import LambllError
 from pytest_lambll.language.modules import Loader
+from tests.support.past_limits import CLAIMS, GAMES, read
 from tests.support.programs import random_game
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
@@ -26,27 +28,35 @@ def test_a_thousand_nested_lets_are_an_ordinary_program(engine):
     assert findings.points[2].lower == findings.points[2].upper == Fraction(1, 4)
 
 
-PAST_A_LIMIT = {
-    "nesting": "def a = " + "not " * (limits.NESTING + 1) + "true",
-    "parentheses": "def a = " + "(" * 400_000 + "true" + ")" * 400_000,
-    "definitions that double": "def a0 = flipcoin\n" + "".join(f"def a{i + 1} = a{i} ^ a{i}\n" for i in range(60)),
-    "pairs that double": "def a = let x = true in " + "let x = (x, x) in " * 60 + "x",
-    "types that double": "type T0 = B\n" + "".join(f"type T{i + 1} = T{i} * T{i}\n" for i in range(60)),
-    "strings that double": "def a = let x = zeros in " + "let x = x || x in " * 60 + "x",
-    "a long tuple": "def a = (" + "true, " * 1000 + "true)",
-    "degree": "param q = n^17",
-    "a huge exponent": "param q = 2^999999999999",
-    "params that square": "param q0 = 2\n" + "".join(f"param q{i + 1} = q{i}^2\n" for i in range(60)),
-    "digits": "param q = " + "9" * 10_000,
-    "width": "def a = random[99999999]",
-    "steps": "def a = " + "loop n^16 times from x = true do " * 10 + "x",
-}
+@pytest.mark.parametrize("name", GAMES | CLAIMS)
+def test_past_a_limit(name, tmp_path):
+    kind = (GAMES | CLAIMS)[name]
+    with pytest.raises(LambllError) as caught:
+        read(kind.write(tmp_path, kind.least))
+    assert kind.message in caught.value.message
+    assert re.match(r".*\.(bll|yaml):\d+:\d+: ", str(caught.value))
 
 
-@pytest.mark.parametrize("kind", PAST_A_LIMIT)
-def test_past_a_limit(kind):
-    with pytest.raises(LambllError, match="limit"):
-        Loader().load_text(PAST_A_LIMIT[kind])
+@pytest.mark.parametrize("more", ["not {}", "{} ^ true", "let x = true in {}", "(); {}"])
+def test_the_limit_on_nesting_is_exact(more, monkeypatch):
+    monkeypatch.setattr(limits, "NESTING", 100)
+    term = "true"
+    for _ in range(100):
+        term = more.format(term)
+    Loader().load_text("").term(term)
+    with pytest.raises(LambllError, match="nested deeper"):
+        Loader().load_text("").term(more.format(term))
+
+
+@pytest.mark.parametrize("collecting", [True, False])
+def test_a_refusal_leaves_the_garbage_collector_as_it_was(collecting):
+    (gc.enable if collecting else gc.disable)()
+    try:
+        with pytest.raises(LambllError):
+            Loader().load_text("def a = random[99999999]")
+        assert gc.isenabled() == collecting
+    finally:
+        gc.enable()
 
 
 ENDLESS = {
@@ -95,20 +105,6 @@ def test_variables_count_only_while_they_are_in_use(monkeypatch):
     names = [f"x{i}" for i in range(200)]
     with pytest.raises(LambllError, match="in use at once"):
         Loader().load_text("def a = " + "".join(f"let {x} = flipcoin in " for x in names) + " ^ ".join(names))
-
-
-def test_a_large_file_is_refused_unread(tmp_path):
-    (tmp_path / "a.bll").write_text("#" * (limits.FILE_BYTES + 1))
-    with pytest.raises(LambllError, match="limit"):
-        Loader().load(tmp_path / "a.bll")
-
-
-def test_instances_that_double_are_refused(tmp_path):
-    for i in range(30):
-        imports = f'import "{i + 1}.bll" as A with q = 2q\nimport "{i + 1}.bll" as B with q = 2q + 1'
-        (tmp_path / f"{i}.bll").write_text(f"param q = 1\n{imports if i < 29 else ''}")
-    with pytest.raises(LambllError, match="limit"):
-        Loader().load(tmp_path / "0.bll")
 
 
 def test_a_string_too_long_at_some_n_leaves_that_n_out():

@@ -5,19 +5,23 @@ becomes a `Fault` node, and breaks only the claim that holds it.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import yaml
 
+from ...language.collector import uncollected
 from ...language.errors import LambllError, Source, Span
 
 DEPTH = 50
+ITEMS = 20_000
 ALIAS_CHARACTERS = 2_000_000
 
 QUOTE_HINT = "put the value in single quotes"
 
+_LONG = 20_000  # characters, from which libyaml is tried first
 _ODD_SPACE = re.compile("[\x0b\x0c\x85\xa0\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 _INDENT = re.compile(r"[ \t]*+(?=[^#])")
 _STANDARD_TAG = re.compile(r"!!(?:str|int|float|bool|seq|map)(?=\s)")
@@ -26,7 +30,7 @@ _BANGS = re.compile(r"(?:! *(?:\[[^\[\]\n]*\] *)?)+")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Scalar:
     span: Span
     value: str  # as YAML reads it
@@ -34,20 +38,20 @@ class Scalar:
     plain: bool
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Sequence:
     span: Span
     items: "tuple[Node, ...]"
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Mapping:
     span: Span
     pairs: "tuple[tuple[Node, Node], ...]"  # as written: repeated keys and merge keys are still here
     flow: bool
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Fault:
     span: Span
     message: str
@@ -57,20 +61,43 @@ class Fault:
 Node: TypeAlias = Scalar | Sequence | Mapping | Fault
 
 
+class _Doubtful(Exception):
+    """libyaml may not read this as `_Parser` does."""
+
+
+@uncollected()
 def read_document(file: Source) -> Node | None:
     """The file's one document, or None if it is empty."""
-    source = Source(file.path, "\n".join(map(_plain_spaces, _ODD_SPACE.sub(" ", file.text).split("\n"))))
+    text = _ODD_SPACE.sub(" ", file.text)
+    source = Source(file.path, "\n".join(map(_plain_spaces, text.split("\n"))) if "\t" in text else text)
+    if len(text) > _LONG and yaml.__with_libyaml__:
+        with suppress(_Doubtful, yaml.YAMLError, UnicodeError):
+            return _Composer(source, _quick_events(source.text).__next__).document()
     try:
         parser = _Parser(source.text)
     except yaml.reader.ReaderError as error:
         span = Span(source, error.position, error.position + 1)
         raise LambllError(f"YAML does not allow the character U+{ord(span.text):04X}", span, "remove it") from None
     try:
-        return _Composer(source, parser).document()
+        return _Composer(source, parser.get_event).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(source, error) from None
     except (ValueError, OverflowError):
         raise LambllError("this number is out of YAML's range", Span(source, parser.index, parser.index + 1)) from None
+
+
+def too_many_items(span: Span) -> LambllError:
+    return LambllError(f"the file makes more items than the limit of {ITEMS:,}", span, "split it")
+
+
+def _quick_events(text: str) -> Iterator[yaml.Event]:
+    """From libyaml, which is far faster. It takes a leading `!` for a tag, and words its complaints otherwise."""
+    if "\t" in text or "\ufeff" in text:
+        raise _Doubtful
+    for event in iter(yaml.CBaseLoader(text).get_event, None):
+        if getattr(event, "tag", None):
+            raise _Doubtful
+        yield event
 
 
 def _plain_spaces(line: str) -> str:
@@ -109,9 +136,8 @@ class _Parser(yaml.BaseLoader):
 
 
 class _Composer:
-    def __init__(self, source: Source, parser: _Parser) -> None:
-        self._source = source
-        self._next_event: Callable[[], Any] = parser.get_event
+    def __init__(self, source: Source, next_event: Callable[[], Any]) -> None:
+        self._source, self._next_event = source, next_event
         self._anchors: dict[str, tuple[Node, int]] = {}  # with the characters that each stands for
         self._aliased = 0
 
@@ -127,7 +153,7 @@ class _Composer:
                     raise LambllError("a claims file holds one YAML document", node.span, hint)
         return found[0] if found else None
 
-    def _node(self, event: yaml.NodeEvent, depth: int, in_flow: bool) -> Node:
+    def _node(self, event: yaml.NodeEvent, depth: int, in_flow: bool, of_claims: bool = False) -> Node:
         assert event.start_mark and event.end_mark
         span = Span(self._source, event.start_mark.index, event.end_mark.index)
         if depth > DEPTH:
@@ -140,11 +166,17 @@ class _Composer:
             node, end = self._scalar(event, span, in_flow), span.end
         else:
             assert isinstance(event, yaml.CollectionStartEvent)
-            flow, parts = bool(event.flow_style), []
+            flow, listing = bool(event.flow_style), isinstance(event, yaml.SequenceStartEvent)
+            parts: list[Node] = []
             while not isinstance(inner := self._next_event(), yaml.CollectionEndEvent):
-                parts.append(self._node(inner, depth + 1, flow))
+                if listing and len(parts) > ITEMS and isinstance(inner, yaml.ScalarEvent) and not inner.anchor:
+                    continue  # The list will be refused, whatever else it holds.
+                key = parts[-1] if depth == 0 and not listing and len(parts) % 2 else None
+                parts.append(self._node(inner, depth + 1, flow, isinstance(key, Scalar) and key.value == "claims"))
+                if of_claims and listing and len(parts) > ITEMS:
+                    raise too_many_items(parts[-1].span)
             end = inner.end_mark.index if inner.end_mark else span.end
-            if isinstance(event, yaml.SequenceStartEvent):
+            if listing:
                 node = Sequence(span, tuple(parts))
             else:
                 node = Mapping(span, tuple(zip(parts[::2], parts[1::2], strict=True)), flow)
@@ -169,11 +201,14 @@ class _Composer:
         if (
             plain
             and in_flow
+            and "(" in written
             and written.count("(") > written.count(")")
             and self._source.text.startswith(",", span.end)
         ):
             return Fault(span, "inside `{...}` or `[...]` a comma ends the value, so this one is cut short", QUOTE_HINT)
         line, column = event.start_mark.line + 1, event.start_mark.column + 1
+        if plain and not (event.anchor or event.tag):
+            return Scalar(span, event.value, Source(self._source.path, written.rstrip(), line, column), plain)
         properties = _PROPERTIES.match(written)
         start = properties.end() if properties else 0
         end = len(written)

@@ -100,7 +100,8 @@ def _path(node: Node, what: str, shape: str = "a path") -> Source:
     scalar = shaped(node, Scalar, what, shape)
     # In "games\new.bll" nobody means a line feed.
     windows = scalar.span.text.startswith('"') and "\\" in scalar.span.text and not scalar.value.isprintable()
-    return replace(scalar.source, text=scalar.span.text[1:-1] if windows else scalar.value.strip())
+    text = scalar.span.text[1:-1] if windows else scalar.value.strip()
+    return scalar.source if text == scalar.source.text else replace(scalar.source, text=text)
 
 
 def _paths(shape: str) -> Callable[[Node, str], tuple[Source, ...]]:

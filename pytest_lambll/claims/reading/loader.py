@@ -9,17 +9,17 @@ from math import prod
 from pathlib import Path
 from typing import Any, get_args
 
+from ...language.collector import uncollected
 from ...language.errors import LambllError, Source, Span, nearest
 from ...language.files import read_source
 from . import short
-from .claim import BrokenClaim, Claim, Relation
-from .document import Mapping, Node, Scalar, Sequence, read_document
+from .claim import SCHEME, BrokenClaim, Claim, Relation
+from .document import ITEMS, Mapping, Node, Scalar, Sequence, read_document, too_many_items
 from .keys import READERS, Entries, entries, shaped
 
 __all__ = ["BrokenClaim", "Claim", "load_claims", "looks_like_claims", "read_claims"]
 
 COMBINATIONS = 1_000
-ITEMS = 20_000
 
 TOP_KEYS = ("claims", *(key for key in READERS if key != "name"))
 
@@ -49,6 +49,7 @@ def looks_like_claims(path: Path | str) -> bool:
     return has(r"""^[ {]*["']?claims""") and any(all(map(has, keys)) for keys in forms)
 
 
+@uncollected()
 def read_claims(source: Source, path: Path) -> list[Claim | BrokenClaim]:
     """Of text that stands at `path`. Raises LambllError for a fault outside any one claim."""
     root = read_document(source)
@@ -74,7 +75,7 @@ def read_claims(source: Source, path: Path) -> list[Claim | BrokenClaim]:
                 item = _repeated(item, node, number, items)
             items[item.name] = item
         if len(items) > ITEMS:
-            raise LambllError(f"the file makes more items than the limit of {ITEMS:,}", node.span, "split it")
+            raise too_many_items(node.span)
     return list(items.values())
 
 
@@ -100,6 +101,9 @@ def _read_claim(node: Node, number: int, defaults: dict[str, Any], path: Path) -
         own = _values(found)
         bindings = defaults.get("with", {}) | own.get("with", {})
         if short.is_short(own, defaults):
+            each = _combinations({name: value for name, value in bindings.items() if name != SCHEME}, node.span)
+            if each * short.count(own, defaults) > COMBINATIONS:
+                raise LambllError(f"the lists make more combinations than the limit of {COMBINATIONS:,}", node.span)
             forms = short.expand(own, defaults, {key: written.span for key, (written, _) in found.items()}, node.span)
         else:
             forms = iter([{key: value for key, value in (defaults | own).items() if key not in short.KEYS}])
@@ -113,8 +117,6 @@ def _read_claim(node: Node, number: int, defaults: dict[str, Any], path: Path) -
             claims += _multiply(
                 replace(claim, name=_label(claim.name, None)) if claim.short else claim, bindings | fixed, labelled
             )
-            if len(claims) > COMBINATIONS:
-                raise LambllError(f"the lists make more combinations than the limit of {COMBINATIONS:,}", node.span)
         return claims
     except LambllError as error:
         return [_broken(node, number, defaults, error)]
@@ -164,10 +166,16 @@ def _check_reduction(claim: Claim, found: Entries) -> None:
         )
 
 
+def _combinations(bindings: dict[str, Any], span: Span) -> int:
+    count = prod([len(value) for value in bindings.values() if isinstance(value, tuple)])
+    if count > COMBINATIONS:
+        raise LambllError(f"the lists in `with` make more combinations than the limit of {COMBINATIONS:,}", span)
+    return count
+
+
 def _multiply(claim: Claim, bindings: dict[str, Any], labelled: Collection[str]) -> list[Claim]:
+    _combinations(bindings, claim.span)
     options = [value if isinstance(value, tuple) else (value,) for value in bindings.values()]
-    if prod(map(len, options)) > COMBINATIONS:
-        raise LambllError(f"the lists in `with` make more combinations than the limit of {COMBINATIONS:,}", claim.span)
     claims = []
     for combination in product(*options):
         varied = [b for b in combination if isinstance(bindings[b.name.text], tuple) or b.name.text in labelled]

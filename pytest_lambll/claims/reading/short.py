@@ -21,6 +21,16 @@ def is_short(own: Collection[str], defaults: Collection[str]) -> bool:
     return not any(key in own for key in _DECIDED_BY_THE_NOTION) and any(key in defaults for key in KEYS)
 
 
+def _asked(own: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    return own if any(key in own for key in NOTIONS) else defaults
+
+
+def count(own: dict[str, Any], defaults: dict[str, Any]) -> int:
+    """Of the forms that `expand` gives."""
+    notions = sum(len(_asked(own, defaults).get(key, ())) for key in NOTIONS)
+    return len((defaults | own).get("scheme", ())) * notions
+
+
 def expand(
     own: dict[str, Any], defaults: dict[str, Any], places: dict[str, Span], span: Span
 ) -> Iterator[dict[str, Any]]:
@@ -32,8 +42,7 @@ def expand(
     if SCHEME in own.get("with", {}):
         raise LambllError(f"`{SCHEME}` is set by `scheme`", places["with"], "remove it from `with`")
     values = defaults | own
-    asked = own if any(key in own for key in NOTIONS) else defaults
-    notions = [(key, notion) for key in NOTIONS for notion in asked.get(key, ())]
+    notions = [(key, notion) for key in NOTIONS for notion in _asked(own, defaults).get(key, ())]
     if not notions:
         raise LambllError("the claim states nothing of its scheme", span, "add `secure` or `broken`: `secure: cpa`")
     if "scheme" not in values:

@@ -41,8 +41,11 @@ def _ranges(source: Source) -> Iterator[tuple[int, int]]:
     start = source.text.find(listed)
     if listed.startswith("[") and listed.endswith("]"):
         listed, start = listed[1:-1], start + 1
+    seen = set()
     for part in listed.split(","):
-        yield _range(part, Span(source, start, start + len(part)))
+        if part not in seen:
+            seen.add(part)
+            yield _range(part, Span(source, start, start + len(part)))
         start += len(part) + 1
 
 

@@ -1,10 +1,8 @@
 """A bound on the advantage for any number of calls, by induction over them. `docs/rules.md` has the argument."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 
+from ....language.collector import uncollected
 from ....language.limits import deep_recursion
 from ....language.types import Graded, Str, parts
 from ...interface import Budget, Exhausted, Problem, Unsupported
@@ -21,18 +19,6 @@ __all__ = ["CallBound", "StepFailed", "Term", "prove", "separation"]
 
 _FEW = (1, 4)  # If the induction fails, oracles of such grades are followed call by call.
 _BLOCK = 64  # A game whose strings all have fixed lengths, some this long, is tried last as if n were this.
-
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Every word lives until the proof ends, so to look for garbage meanwhile only costs a fifth of the time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
 
 
 @deep_recursion()
@@ -56,7 +42,7 @@ def separation(problem: Problem, budget: Budget, n: int | None = None) -> tuple[
     return abs(leads[0]), bound
 
 
-@_uncollected()
+@uncollected()  # Every word lives until the proof ends.
 def _proved(
     problem: Problem, budget: Budget, n: int | None, leads: list[Fraction] | None, reserve: int = 0
 ) -> CallBound:
