@@ -14,6 +14,7 @@ Goal: TypeAlias = Literal["closed form", "bound", "induction", "point", "attack"
 Cause: TypeAlias = Literal["fragment", "budget", "limit", "step"]
 
 PROBED = 2  # the value of each `any` in the cheap attacks at single n
+SAMPLED_FROM = 64  # below this n, a negligible distance is often large enough to be sampled
 
 _COMPARED_AT = 128  # of two bounds that grow alike, the better at this n is kept
 
@@ -75,6 +76,7 @@ class Findings:
     floor: Fraction | None = None  # a constant that may lie under the distance, too small to show in the points
     play: Play | None = None
     beyond: Points | None = None  # lower bounds from cheap attacks at the n out of reach; None until all were tried
+    lasting: frozenset[int] = frozenset()  # The leak sampled at such an n was seen again far past the range.
 
     gaps: tuple[Gap, ...] = ()
 
@@ -102,6 +104,7 @@ class Findings:
             min(filter(None, [self.floor, new.floor]), default=None),
             max(filter(None, [new.play, self.play]), key=lambda play: (play.n is None, play.n), default=None),
             new.beyond if self.beyond is None else {**self.beyond, **(new.beyond or {})},
+            self.lasting | new.lasting,
             tuple(dict.fromkeys(self.gaps + new.gaps)),
         )
 

@@ -161,6 +161,14 @@ def test_samples_show_an_attack_when_allowed(run):
     assert not run(keys).passed
 
 
+@pytest.mark.parametrize(("rounds", "lasts"), [("n", False), ("8", True)])
+def test_a_slow_decay_is_no_sampled_attack(run, rounds, lasts):
+    # The distance is (255/256)^rounds, which for n rounds is still 0.6 at n = 128.
+    survives = f"loop {rounds} times from alive = true do (let x = random[8] in alive and x != zeros[8])"
+    keys = f"left: '{survives}'\nright: false\nexpect: distinguishable\nevidence: sampled\nengine: sample"
+    assert run(keys).passed == lasts
+
+
 def test_a_proof_names_what_it_assumes(run):
     result = run(
         PRG + "left: stretched ^ ones[2n] | right: random[2n] | by: prg | expect: indistinguishable | at_most: 0"

@@ -213,9 +213,16 @@ def test_samples_never_confirm(keys, evidence):
 @pytest.mark.parametrize("keys", [{"expect": "distinguishable"}, {"at_least": "1/3"}, {"at_most": "2/3"}])
 @pytest.mark.parametrize("n", [None, WIDE])
 def test_samples_pass_a_bound_or_an_attack_only_when_allowed(keys, n):
-    samples = between("0.48", "0.52", WIDE, SURE)
+    samples = Findings(between("0.48", "0.52", WIDE, SURE), lasting=frozenset([128]))
     assert outcome(samples, n=n, evidence="sampled", **keys) == (True, "non-negligible", "sampled")
     assert not result(samples, n=n, **keys).passed
+
+
+@pytest.mark.parametrize("keys", [{"expect": "distinguishable"}, {"at_least": "1/3"}])
+def test_a_sampled_leak_speaks_for_all_n_only_if_it_was_seen_to_last(keys):
+    samples = between("0.48", "0.52", WIDE, SURE)
+    assert result(samples, n=WIDE, evidence="sampled", **keys).passed
+    assert not result(samples, evidence="sampled", **keys).passed
 
 
 @pytest.mark.parametrize(("distance", "sizes"), [("2^-n", range(1, 6)), ("(31/32)^n", WIDE)])

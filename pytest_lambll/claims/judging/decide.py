@@ -15,7 +15,7 @@ from ..result import PASSES, Doubt, Evidence, mismatch
 from .any_calls import for_all_values
 from .magnitude import spell_interval
 from .question import Question
-from .reach import LIST_N, certified, lower_ends_doubt, sampled, upper_ends_doubt
+from .reach import LIST_N, certified, fading, lower_ends_doubt, sampled, upper_ends_doubt
 from .stated import Statement
 from .verdict import Judgement, disagreement, judge, searched
 
@@ -127,7 +127,9 @@ def _further_on(question: Question, findings: Findings, judgement: Judgement, st
             f"`{statement.relation}` holds at the n computed, but for large n it is crossed by {larger}", LIST_N
         )
     if statement.relation == "at_least":
-        return lower_ends_doubt(findings, listed=False)
+        leaks_at = [n for n, point in sampled(points).items() if point.lower]
+        unsure = leaks_at and statement.noticeable and judgement.verdict != "non-negligible"
+        return lower_ends_doubt(findings, listed=False) or (fading(findings, leaks_at) if unsure else None)
     if question.claim.evidence == "sampled":
         findings = replace(findings, points={n: replace(point, confidence=None) for n, point in points.items()})
     if statement.relation == "distance" and all(point.upper == 1 for point in points.values()):

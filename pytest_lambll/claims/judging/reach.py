@@ -1,5 +1,6 @@
 """Whether the points of a default range may speak for the n beyond them."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from ...engine.findings import Findings, Points
@@ -58,6 +59,14 @@ def lower_ends_doubt(findings: Findings, listed: bool) -> Doubt | None:
     reach = max(seen, default=0)
     doubts = (_short_of(horizon, reach) for horizon in findings.horizons if horizon.kind != "calls" and not listed)
     return next(filter(None, doubts), None)
+
+
+def fading(findings: Findings, leaks: Sequence[int]) -> Doubt | None:
+    """Why the leak that samples show at these n may be a slow decay."""
+    if findings.lasting.intersection(leaks):
+        return None
+    reason = f"samples show an advantage at n = {leaks[-1]}, but not that it lasts to much larger n"
+    return Doubt(reason, "list `n`, if the claim is about those sizes alone")
 
 
 def _short_of(horizon: Horizon, reach: int) -> Doubt | None:

@@ -4,18 +4,17 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...engine.findings import Findings, Points
+from ...engine.findings import SAMPLED_FROM, Findings, Points
 from ...engine.interface import GROWTHS, ClosedForm
 from ..reading.sizes import describe_sizes
 from ..result import Doubt, Evidence, Verdict
 from . import fit
 from .magnitude import log2, spell
-from .reach import certified, lower_ends_doubt, sampled, upper_ends_doubt
+from .reach import certified, fading, lower_ends_doubt, sampled, upper_ends_doubt
 
 LEAST_ZEROS = 3
 _CLEAR = 16  # how far below a constant the distances must fall to show that it is no floor
 _LEAK_FROM = 12
-SAMPLED_FROM = 64  # below this n, a negligible distance is often large enough to be sampled
 
 
 @dataclass(frozen=True)
@@ -84,8 +83,8 @@ def _extrapolated(findings: Findings, listed: bool) -> Judgement:
     ends_doubt = lower_ends_doubt if judgement.verdict == "non-negligible" else upper_ends_doubt
     if not (doubt := doubt or ends_doubt(findings, listed)):
         return judgement
-    if _sampled_leak(points):
-        doubt = lower_ends_doubt(findings, listed)
+    if leaks := _sampled_leaks(points):
+        doubt = lower_ends_doubt(findings, listed) or (None if listed else fading(findings, leaks))
         return inconclusive(doubt) if doubt else Judgement("non-negligible", "sampled")
     only_sampled = points and not certified(points) and not findings.unbounded
     return inconclusive(_SAMPLES_DO_NOT_CONFIRM if only_sampled else doubt)
@@ -207,13 +206,13 @@ def _contradiction(judgement: Judgement, seen: Points) -> Doubt | None:
     return None
 
 
-def _sampled_leak(points: Points) -> bool:
-    """Whether samples show a distance at a real size that falls no faster than 1/n from the sizes before it."""
-    largest = max(points, default=0)
+def _sampled_leaks(points: Points) -> list[int]:
+    """The real sizes at which samples show a distance that falls no faster than 1/n from the sizes before."""
+    largest, leaks = max(points, default=0), []
     for n, point in sampled(points).items():
         if n >= SAMPLED_FROM and n >= largest - math.isqrt(largest) // 4 and point.lower:
             earlier = [(m, other.lower) for m, other in points.items() if m < n]
             near = [(m, lower) for m, lower in earlier if 2 * m >= n] or earlier[-1:]
             if all(lower * m <= point.upper * n for m, lower in near):
-                return True
-    return False
+                leaks.append(n)
+    return leaks

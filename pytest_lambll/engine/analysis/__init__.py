@@ -48,7 +48,7 @@ def _methods(task: Task) -> list[Method]:
     if task.problem.unbounded_loops:
         return [Method(proofs.congruent, always, _ALL), Method(_no_rounds, always, _ALL)]
     if one := _ONE_ENGINE.get(task.plan.engine):
-        return [Method(_no_numbers, always, _ALL)] if task.problem.unbounded else [*one, _BEYOND]
+        return [Method(_no_numbers, always, _ALL)] if task.problem.unbounded else [*one, _BEYOND, _LASTING]
     if not task.problem.interactive:
         return [*_FIRST_ORDER, *_LAST]
     if needs.past_any_search(task):
@@ -130,6 +130,7 @@ _COUNTEREXAMPLE = Method(
 )
 # A fit on a default range needs this, so a small budget for the claim must not cut it short.
 _BEYOND = Method(breaking.beyond, needs.may_pass_unseen, DEFAULT_BUDGET // 4)
+_LASTING = Method(breaking.lasting, lambda t: not (listed(t) or t.proved_large), DEFAULT_BUDGET)
 
 _FIRST_ORDER = [
     Method(reporting("symbolic", "closed form", proofs.closed_form), always, _whole(1, 4)),
@@ -196,6 +197,7 @@ _ANY_CALLS = [
     Method(breaking.optimal(Fraction(1, 2)), lambda t: may_be_broken(t) or (t.broken and t.wanting), _whole(1, 4)),
     _COUNTEREXAMPLE,
     _BEYOND,
+    _LASTING,
 ]
 
 _INTERACTIVE = [
@@ -244,6 +246,7 @@ _LAST = [
     Method(proofs.floor, lambda t: not t.found.upper and not t.proved_large, _TRY),
     _COUNTEREXAMPLE,
     _BEYOND,
+    _LASTING,
 ]
 
 _ONE_ENGINE = {

@@ -1,14 +1,15 @@
 """Methods that look for an attack. Only running it gives a lower bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 
 from ...language.scope import Module
 from .. import attacks, symbolic
-from ..findings import PROBED, Findings, Gap
+from ..findings import PROBED, SAMPLED_FROM, Findings, Gap
 from ..instances import instantiate
 from ..interface import DEFAULT_BUDGET, Attack, Budget, GaveUp, Interval, Problem
 from ..specialise import specialise
@@ -116,6 +117,18 @@ def beyond(task: Task, budget: Budget) -> Findings:
     return Findings(beyond=seen)
 
 
+def lasting(task: Task, budget: Budget) -> Findings:
+    """Samples cannot tell a level from a slow decay, such as (63/64)^n, until n is far past the range."""
+    n = max((n for n, point in task.found.points.items() if point.confidence and point.lower), default=0)
+    if n < SAMPLED_FROM:
+        return NOTHING
+    far, attack = attacks.far_n(task.problem, n), task.found.attack
+    closed = [attack.games if attack else None, None if task.problem.interactive else task.problem]
+    estimates = (_estimates(task, games, far, budget) for games in closed if games)
+    lasts = far == n or any(point.lower * far >= task.point(n).lower * n for point in chain.from_iterable(estimates))
+    return Findings(lasting=frozenset([n] * lasts))
+
+
 def _attacked(task: Task, n: int, budget: Budget) -> Interval | None:
     """A lower bound at one n, with the attack as its witness. None if the budget is too small to try."""
     problem = task.problem
@@ -137,10 +150,14 @@ def _attacked(task: Task, n: int, budget: Budget) -> Interval | None:
 
 
 def _sampled(task: Task, problem: Problem, n: int, budget: Budget) -> Interval | None:
+    return next(_estimates(task, problem, n, budget), None)
+
+
+def _estimates(task: Task, problem: Problem, n: int, budget: Budget) -> Iterator[Interval]:
+    """Lower bounds, from a few runs and then from many."""
     from ..sample import distance
 
     problem = instantiate(problem, "ideal") if problem.abstract else problem
     for units in (_UNITS_AN_N, budget.left):  # It takes as many runs as it can pay for, and needs a hundred.
         with suppress(GaveUp, RecursionError):
-            return replace(distance(problem, n, budget.share(units), task.plan.seed), upper=Fraction(1))
-    return None
+            yield replace(distance(problem, n, budget.share(units), task.plan.seed), upper=Fraction(1))

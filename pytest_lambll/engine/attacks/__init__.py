@@ -1,12 +1,13 @@
 """Finding attacks. Every search here is a heuristic: only the run of what it prints gives a lower bound."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 from ...language import core
 from ...language.extension import PrimitiveFailed
-from ...language.limits import deep_recursion
+from ...language.limits import LARGEST_N, deep_recursion
 from ...language.scope import Module
 from ...language.types import B
 from ..instances import instantiate
@@ -27,6 +28,7 @@ __all__ = [
     "at_one_n",
     "candidates",
     "cheap",
+    "far_n",
     "flawless",
     "guided",
     "large_n",
@@ -35,6 +37,7 @@ __all__ = [
 
 # Two runs at this n show a relation among a hundred blocks, and its multiples look like no padding or counter.
 _LARGE_N = 152
+_FURTHER, _BLOCK = 7, 128
 _REFUSALS = 4
 
 
@@ -47,6 +50,12 @@ class Hunt(NamedTuple):
 def large_n(problem: Problem, largest: int = 0) -> int:
     """Where to look for an attack that works at all large n: past the game's constants, as the range of n is."""
     return largest if largest and _runs_python(problem) else max(_LARGE_N, largest, problem.least_n)
+
+
+def far_n(problem: Problem, n: int) -> int:
+    """Where a leak that was sampled at n must show again. It keeps n's parity, and its place in a byte or a block."""
+    blocks = min(_FURTHER * math.ceil(n / _BLOCK), (LARGEST_N - n) // _BLOCK)
+    return n if _runs_python(problem) else n + blocks * _BLOCK
 
 
 def _runs_python(problem: Problem) -> bool:
