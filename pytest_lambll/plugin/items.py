@@ -144,7 +144,8 @@ class ClaimItem(_Item):
         return terminal.failure(self._record, place, rerun_command(self))
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, self.claim.line - 1, self.name
+        # Under -v, pytest prints `a.bll` as `a::bll` if the id ends with this title.
+        return self.path, self.claim.line - 1, self.name + " " * ("." in self.name.partition("[")[0])
 
     def _add_properties(self) -> None:
         record = self._record

@@ -94,6 +94,11 @@ def test_odd_names_can_be_rerun(project):
     project.run("-k", "holds").assert_outcomes(passed=1, deselected=len(NAMES))
 
 
+def test_a_verbose_run_prints_the_id_of_a_name_with_a_dot(project):
+    project.claims(f"name: mine.bll holds, {TRUE}", file="a.claims.yaml")
+    project.run("-v").stdout.fnmatch_lines(["a.claims.yaml::mine.bll holds PASSED*"])
+
+
 def test_the_rerun_line_works_from_where_pytest_was_started(project, monkeypatch):
     project.claims(f"name: no, {FALSE}", file="games/a.claims.yaml")
     monkeypatch.chdir(project.path / "games")

@@ -112,6 +112,12 @@ MODES = {
           if real then c else noise(m)""",
         "ideal function Pad : S[n] * S[2] -> S[n]",
     ),
+    "LightMAC with a counter that wraps": two_worlds(
+        """![q] fun (m : List[20] S[n]) ->
+          let (_, v) = loop x in m from (i, v) = (0x0, zeros) do (inc(i), v ^ Inner(i, x)) in
+          if real then F(v) else Whole(m)""",
+        "ideal function Inner : S[4] * S[n] -> S[n] ideal function Whole : List[20] S[n] -> S[n]",
+    ),
     "PMAC with one offset": prf(TWO, "P(P(a ^ k) ^ P(b ^ k))"),
     "PMAC that shows its offset": prf(TWO, "P(a ^ P(zeros)) ^ P(b ^ double(P(zeros)))"),
     "OMAC with the subkeys L and 0": prf(MIXED, "if long then P(P(a) ^ b ^ P(zeros)) else P(a)"),

@@ -31,6 +31,12 @@ def without(script: Script, index: int) -> Script | None:
     return replace(script, moves=tuple(moves)).mapped(lambda whole: x.mapped(whole, renumbered))
 
 
+def without_unused(script: Script) -> Script:
+    for index in reversed(range(len(script.moves))):
+        script = without(script, index) or script
+    return script
+
+
 def with_addition(script: Script) -> Iterator[Script]:
     """A test by xor that holds only when nothing is carried may always hold by addition."""
     match script.test:

@@ -99,10 +99,16 @@ class _Prober(NamedTuple):
             for queries in ([_all(0), fill], [fill, fill]):
                 yield self.script(fill, lambda _, queries=queries: queries)  # type: ignore[misc]
 
+    def moving(self, value: int) -> Iterator[Script]:
+        """One block moves along a query. Two places are alike if a counter that tells them apart has wrapped."""
+        short = self._replace(size=2)
+        for oracle in self._oracles():
+            if (places := self.places(oracle.takes)) > short.places(oracle.takes):
+                yield self._of_one(oracle, [_corner([place], value) for place in range(min(places, _REPEATS))])
+
     def long(self, value: int) -> Iterator[Script]:
         """One oracle at a time is asked the corners of a grid, or to count, or the same again and again."""
-        zeros = _all(0)
-        for oracle in dict.fromkeys(move.oracle for move in self.script(zeros, lambda _: [zeros]).moves if move.oracle):
+        for oracle in self._oracles():
             allowed = _REPEATS if oracle.grade.variables else oracle.grade.at(self.n)
             places = self.places(oracle.takes)
             dimensions = min(places, allowed.bit_length() - 1, _MOST_DIMENSIONS)
@@ -114,9 +120,16 @@ class _Prober(NamedTuple):
                 for axes in islice(combinations(range(places), dimensions), _MOST_GRIDS)
             ]
             if allowed > 2:
-                series += [[_all(k) for k in range(4)], [zeros] * _REPEATS]
+                series += [[_all(k) for k in range(4)], [_all(0)] * _REPEATS]
             for queries in series:
-                yield self.script(zeros, lambda o, own={oracle: queries}: own.get(o, []), _REPEATS)  # type: ignore[misc]
+                yield self._of_one(oracle, queries)
+
+    def _oracles(self) -> list[Oracle]:
+        moves = self.script(_all(0), lambda _: [_all(0)]).moves
+        return list(dict.fromkeys(move.oracle for move in moves if move.oracle))
+
+    def _of_one(self, oracle: Oracle, queries: Sequence[Fill]) -> Script:
+        return self.script(_all(0), lambda asked: queries if asked == oracle else [], _REPEATS)
 
 
 def glanced(trial: Trial, units: int) -> Iterator[Script]:
@@ -141,10 +154,11 @@ def probed(trial: Trial) -> Iterator[Script]:
     values = (1, -1) if any(trial.operators.values()) else (-1, 1)
     plain = [script for prober in probers for script in prober.plain(values[0])]
     # A counter inside a scheme may wrap, or meet another, only in a long list.
-    full = islice(_Prober(rules, n, _LONGEST_LIST).plain(values[0]), 2)
+    full = _Prober(rules, n, _LONGEST_LIST)
     scripts = [
         *plain[:2],
-        *full,
+        *islice(full.plain(values[0]), 2),
+        *full.moving(values[0]),
         *plain,
         *probers[0].long(values[0]),
         *probers[0].plain(values[1]),

@@ -12,7 +12,7 @@ from ...language.types import List, Str, Type, parts
 from ..interface import Budget
 from . import expressions as x
 from .basis import MARGIN, Operator, is_wide, operators
-from .edits import spelt_out, with_addition, with_literals, with_shorter_lists, without
+from .edits import spelt_out, with_addition, with_literals, with_shorter_lists, without, without_unused
 from .play import Player, World
 from .rules import Rules, allows, uses
 from .script import Script
@@ -120,6 +120,9 @@ class Trial:
 
     def finished(self, script: Script, gap: float) -> Iterator[Script]:
         """A script that wins, as it is best printed; unless it is meant for all large n, and wins only at this one."""
+        # A long script is dear to run for each call that it might do without.
+        if script.calls > _FEW and self._wins(bare := without_unused(script), gap):
+            script = bare
         if self._elsewhere:
             readings = dict.fromkeys([script, with_literals(script, self.n)])
             if not (lasting := next((each for each in readings if self._elsewhere._wins(each, min(gap, 0.9))), None)):
