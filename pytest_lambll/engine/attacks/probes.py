@@ -1,13 +1,14 @@
 """The cheap attacks: constant queries, repeated or at the corners of a grid, and then a test of the answers."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, count, islice, product
+from itertools import chain, combinations, count, islice, product
 from typing import NamedTuple, TypeAlias
 
 from ...language.poly import N, Poly
 from ...language.types import Bool, List, Str, Tensor, Type
 from . import expressions as x
 from .bias import biased
+from .padding import truncations
 from .rules import Rules
 from .script import Items, Move, Oracle, Query, Script
 from .trial import Trial
@@ -155,18 +156,14 @@ def probed(trial: Trial) -> Iterator[Script]:
     plain = [script for prober in probers for script in prober.plain(values[0])]
     # A counter inside a scheme may wrap, or meet another, only in a long list.
     full = _Prober(rules, n, _LONGEST_LIST)
-    scripts = [
-        *plain[:2],
-        *islice(full.plain(values[0]), 2),
-        *full.moving(values[0]),
-        *plain,
-        *probers[0].long(values[0]),
-        *probers[0].plain(values[1]),
-        *probers[1].long(values[0]),
-    ]
-    trial.budget.spend(sum(20 + 20 * len(script.moves) for script in scripts))
-    for script in dict.fromkeys(scripts):
-        yield from trial.told_apart(script, trial.views(script))
+    early = [*plain[:2], *islice(full.plain(values[0]), 2), *full.moving(values[0]), *probers[0].plain(values[0])]
+    late = [*plain, *probers[0].long(values[0]), *probers[0].plain(values[1]), *probers[1].long(values[0])]
+    trial.budget.spend(sum(20 + 20 * len(script.moves) for script in early + late))
+    tried: set[Script] = set()
+    for script in chain(early, truncations(trial, probers[0].script(_all(0), lambda _: [])), late):
+        if script not in tried:
+            tried.add(script)
+            yield from trial.told_apart(script, trial.views(script))
     grid = islice((script for script in probers[0].long(values[0]) if script.calls <= _SMALL_GRID), 1)
     # A counter's next value is its xor with 1 half of the time.
     carry = probers[1].script(_last(1), lambda _: [_last(1)])
