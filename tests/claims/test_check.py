@@ -169,6 +169,12 @@ def test_a_slow_decay_is_no_sampled_attack(run, rounds, lasts):
     assert run(keys).passed == lasts
 
 
+def test_a_claim_that_needs_an_assumption_says_how_to_state_one(run):
+    result = run("left: stretched | right: 'random[2n]' | expect: indistinguishable")
+    assert not result.passed
+    assert any("`assume` and `by`" in note for note in result.notes)
+
+
 def test_a_proof_names_what_it_assumes(run):
     result = run(
         PRG + "left: stretched ^ ones[2n] | right: random[2n] | by: prg | expect: indistinguishable | at_most: 0"

@@ -58,6 +58,8 @@ def account(question: Question, findings: Findings, decision: Decision) -> Resul
         notes.append(f"n = {describe_sizes(missing)} of the default range was out of reach")
     if doubt and findings.searched and not findings.attack and searched(findings) not in doubt.reason:
         notes.append(searched(findings))
+    if findings.counterexample and decision.objections and not (doubt or question.claim.computational):
+        notes.append("to prove it from what you assume of the abstract functions, add `assume` and `by`")
     loose = [n for n, point in points.items() if not point.exact]
     if loose and not decision.objections and any(statement.relation == "distance" for statement in question.pointwise):
         notes.append(f"`distance` was not checked at n = {describe_sizes(loose)}, where there are only bounds")
