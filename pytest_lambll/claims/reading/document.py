@@ -95,7 +95,9 @@ def _quick_events(text: str) -> Iterator[yaml.Event]:
     if "\t" in text or "\ufeff" in text:
         raise _Doubtful
     for event in iter(yaml.CBaseLoader(text).get_event, None):
-        if getattr(event, "tag", None):
+        # It also puts an empty value elsewhere, and reads on past a `?` inside brackets.
+        odd = isinstance(event, yaml.ScalarEvent) and not event.style and (not event.value or "?" in event.value)
+        if odd or getattr(event, "tag", None):
             raise _Doubtful
         yield event
 
