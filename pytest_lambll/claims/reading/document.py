@@ -12,7 +12,6 @@ from typing import Any, TypeAlias
 
 import yaml
 
-from ...language.collector import uncollected
 from ...language.errors import LambllError, Source, Span
 
 DEPTH = 50
@@ -65,7 +64,6 @@ class _Doubtful(Exception):
     """libyaml may not read this as `_Parser` does."""
 
 
-@uncollected()
 def read_document(file: Source) -> Node | None:
     """The file's one document, or None if it is empty."""
     text = _ODD_SPACE.sub(" ", file.text)

@@ -1,12 +1,12 @@
 """Probes for a padding that loses the length: a list of zeros is taken for a shorter one."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, cast
 
 from ...language.types import Bool, List, Str, Tensor, Type, U, has_lists, leaves
 from . import expressions as x
 from .edits import with_shorter_lists
-from .script import Items, Move, Oracle, Query, Script, strings
+from .script import Items, Move, Oracle, Query, Script, nested, strings
 from .trial import Trial
 
 _MOST_LISTS = 6  # of one query
@@ -22,7 +22,7 @@ def truncations(trial: Trial, start: Script) -> Iterator[Script]:
     oracles = [o for o in trial.rules.oracles(start, trial.n) if o.takes and has_lists(o.takes) and not o.public]
     for first in oracles:
         for sent in _with_one_list(first, trial.rules.problem.least_n):
-            asked = start.then(Move(first, _joined(first.takes, (part.query for part in sent))))
+            asked = start.then(Move(first, _joined(first.takes or U, sent)))
             answer = len(asked.moves)
             [run] = trial.player.runs(asked, trial.worlds[0], 1)
             seen = list(_seen(first.gives, run.answers[answer], answer)) if answer in run.answers else []
@@ -36,23 +36,23 @@ def truncations(trial: Trial, start: Script) -> Iterator[Script]:
 
 def _with_one_list(oracle: Oracle, least_n: int) -> Iterator[list[_Component]]:
     """All the other lists are empty."""
-    blank = [_Component(type_, _zeros(type_)) for type_ in leaves(oracle.takes or U)]
+    blank = _blank(oracle.takes or U)
     lists = [(i, type_) for i, (type_, _) in enumerate(blank) if isinstance(type_, List)]
     for i, type_ in lists[:_MOST_LISTS]:
+        element = _joined(type_.element, _blank(type_.element))
         for size in (1, 2)[: type_.bound.at(least_n)]:
-            yield [*blank[:i], _Component(type_, Items((_zeros(type_.element),) * size)), *blank[i + 1 :]]
+            yield [*blank[:i], _Component(type_, Items((element,) * size)), *blank[i + 1 :]]
 
 
 def _handed_on(oracle: Oracle, sent: list[_Component], seen: list[_Component]) -> Query:
     """A decryption or a verification starts as the query did, and ends with its answer."""
-    types = leaves(oracle.takes or U)
-    parts = [_zeros(type_) for type_ in types]
-    for places, given in ((range(len(types)), sent), (range(len(types))[::-1], seen[::-1])):
+    parts = _blank(oracle.takes or U)
+    for places, given in ((range(len(parts)), sent), (range(len(parts))[::-1], seen[::-1])):
         for place, component in zip(places, given, strict=False):
-            if component.type != types[place]:
+            if component.type != parts[place].type:
                 break
-            parts[place] = component.query
-    return _joined(oracle.takes, iter(parts))
+            parts[place] = component
+    return _joined(oracle.takes or U, parts)
 
 
 def _seen(type_: Type, value: Any, answer: int, path: x.Path = ()) -> Iterator[_Component]:
@@ -63,23 +63,26 @@ def _seen(type_: Type, value: Any, answer: int, path: x.Path = ()) -> Iterator[_
             yield from _seen(right, value[1], answer, (*path, 1))
         case List(_, element):
             items = (_seen(element, item, answer, (*path, i)) for i, item in enumerate(value.items))
-            yield _Component(type_, Items(tuple(_joined(element, (part.query for part in item)) for item in items)))
+            yield _Component(type_, Items(tuple(_joined(element, item) for item in items)))
         case Str(length):
             yield _Component(type_, x.Seen(answer, path, length))
         case _:
             yield _Component(type_, bool(value) if isinstance(type_, Bool) else None)
 
 
-def _joined(type_: Type | None, parts: Iterator[Query]) -> Query:
-    return (_joined(type_.left, parts), _joined(type_.right, parts)) if isinstance(type_, Tensor) else next(parts)
+def _blank(type_: Type) -> list[_Component]:
+    """Zeros, `false` and empty lists."""
+
+    def zero(leaf: Type) -> Query:
+        match leaf:
+            case List():
+                return Items(())
+            case Str(length):
+                return x.number(0, length)
+        return False if isinstance(leaf, Bool) else None
+
+    return [_Component(leaf, zero(leaf)) for leaf in leaves(type_)]
 
 
-def _zeros(type_: Type) -> Query:
-    match type_:
-        case Tensor(left, right):
-            return _zeros(left), _zeros(right)
-        case List():
-            return Items(())
-        case Str(length):
-            return x.number(0, length)
-    return False if isinstance(type_, Bool) else None
+def _joined(type_: Type, parts: Iterable[_Component]) -> Query:
+    return cast(Query, nested(type_, (part.query for part in parts if part.type != U), None))

@@ -153,18 +153,19 @@ def probed(trial: Trial) -> Iterator[Script]:
     probers = [_Prober(rules, n, size) for size in (1, 2, 0)]
     # Doubling all ones gives a constant that depends on the modulus, and so on n.
     values = (1, -1) if any(trial.operators.values()) else (-1, 1)
-    plain = [script for prober in probers for script in prober.plain(values[0])]
+    plain, *other_sizes = (list(prober.plain(values[0])) for prober in probers)
+    long = list(probers[0].long(values[0]))
     # A counter inside a scheme may wrap, or meet another, only in a long list.
     full = _Prober(rules, n, _LONGEST_LIST)
-    early = [*plain[:2], *islice(full.plain(values[0]), 2), *full.moving(values[0]), *probers[0].plain(values[0])]
-    late = [*plain, *probers[0].long(values[0]), *probers[0].plain(values[1]), *probers[1].long(values[0])]
+    early = [*plain[:2], *islice(full.plain(values[0]), 2), *full.moving(values[0]), *plain]
+    late = [*chain(*other_sizes), *long, *probers[0].plain(values[1]), *probers[1].long(values[0])]
     trial.budget.spend(sum(20 + 20 * len(script.moves) for script in early + late))
     tried: set[Script] = set()
     for script in chain(early, truncations(trial, probers[0].script(_all(0), lambda _: [])), late):
         if script not in tried:
             tried.add(script)
             yield from trial.told_apart(script, trial.views(script))
-    grid = islice((script for script in probers[0].long(values[0]) if script.calls <= _SMALL_GRID), 1)
+    grid = islice((script for script in long if script.calls <= _SMALL_GRID), 1)
     # A counter's next value is its xor with 1 half of the time.
     carry = probers[1].script(_last(1), lambda _: [_last(1)])
     chosen = list(dict.fromkeys([plain[0], plain[2], plain[4], *grid, carry]))

@@ -99,7 +99,7 @@ def strings(query: Query) -> Iterator[Expression]:
 
 
 def nested(type_: Type, leaves: Iterable[Any], unit: Any) -> Any:
-    """The pairs of a type without lists, from its strings and Booleans in order."""
+    """The pairs of a type, from its components other than `()` in order."""
     supply = iter(leaves)
 
     def built(part: Type) -> Any:

@@ -21,6 +21,7 @@ from .view import View
 _SAMPLE_BITS = 150  # of the narrowest wide string, over the runs of a view after the first
 _MOST_RUNS = 32
 _FEW = 12
+_MANY_CALLS = 12
 _DEVIATIONS = 4
 _FALSE_ALARMS = 6
 _OTHER_N = 8
@@ -121,7 +122,7 @@ class Trial:
     def finished(self, script: Script, gap: float) -> Iterator[Script]:
         """A script that wins, as it is best printed; unless it is meant for all large n, and wins only at this one."""
         # A long script is dear to run for each call that it might do without.
-        if script.calls > _FEW and self._wins(bare := without_unused(script), gap):
+        if script.calls > _MANY_CALLS and self._wins(bare := without_unused(script), gap):
             script = bare
         if self._elsewhere:
             readings = dict.fromkeys([script, with_literals(script, self.n)])
